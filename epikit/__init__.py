@@ -31,6 +31,7 @@ if _TYPE_CHECKING:
     from epikit.data.likelihood import likelihood
     from epikit.solvers.run import Run
     from epikit.solvers.simulate import simulate
+    from epikit.theory.branching import outbreak_chance
     from epikit.theory.disease_free import disease_free
     from epikit.theory.equilibria import equilibria
     from epikit.theory.growth import growth_rate
@@ -40,7 +41,7 @@ if _TYPE_CHECKING:
     from epikit.theory.reproduction import r0, r0_formula
     from epikit.theory.stationary import stationary
     from epikit.theory.sweep import sweep
-    from epikit.theory.whole_people import extinction_time, outbreak_chance
+    from epikit.theory.whole_people import extinction_time
     from epikit.views.explorer import explore
     from epikit.views.threshold_map import threshold_map
 
@@ -90,7 +91,7 @@ _HOMES = {
     "hint": "course.checks",
     "ito": "theory.ito",
     "likelihood": "data.likelihood",
-    "outbreak_chance": "theory.whole_people",
+    "outbreak_chance": "theory.branching",
     "positivity": "theory.positivity",
     "r0": "theory.reproduction",
     "r0_formula": "theory.reproduction",

@@ -8,7 +8,9 @@ import pytest
 import epikit
 
 ORDER = ["core", "solvers", "theory", "data", "views", "claims", "papers", "course"]
-DISPLAYS = {"plot", "_repr_mimebundle_", "_ipython_display_"}
+# Methods that may reach a later folder when they are called: the displays, and `Model.dt`.
+LATE_IMPORTS = dict.fromkeys(["plot", "_repr_mimebundle_", "_ipython_display_"], "views")
+LATE_IMPORTS["dt"] = "solvers"
 
 
 def imported(node, function=""):
@@ -30,7 +32,7 @@ def test_a_folder_imports_only_from_those_before_it(folder):
         for module, function in imported(ast.parse(file.read_text(encoding="utf-8"))):
             package, target, *_ = [*module.split("."), ""]
             if package == "epikit" and target in ORDER[ORDER.index(folder) + 1 :]:
-                assert (target, function in DISPLAYS) == ("views", True), f"{file.name}: {module}"
+                assert LATE_IMPORTS.get(function) == target, f"{file.name}: {module}"
 
 
 def private_names(tree):

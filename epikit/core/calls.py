@@ -40,6 +40,11 @@ def _slip(function: Callable[..., Any], given: Sequence[Any], named: Mapping[str
     leading = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
     options = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
     unknown = [name for name in named if name not in leading + options]
+    if leading in (["intensities"], ["coefficients"], ["sizes"]):  # a dictionary by state
+        is_pair = len(given) == 2 and isinstance(given[0], str)
+        if is_pair or (unknown and not given):
+            by_state = {given[0]: given[1]} if is_pair else {name: named[name] for name in unknown}
+            return f"{title} takes the states in a dictionary: {title}({as_code(by_state)})."
     if unknown and all(p.kind is not p.VAR_KEYWORD for p in parameters):
         model = given[0] if given else None
         if unknown[0] in getattr(model, "params", ()):

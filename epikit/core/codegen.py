@@ -94,6 +94,8 @@ class _Printer(StrPrinter):
         if kind == "ByRegime":
             picks = (f"({inside[0]} == {i})*({value})" for i, value in enumerate(inside[2:]))
             return f"({' + '.join(picks)})"
+        if kind == "_OneIfZero":
+            return f"({inside[0]} + ({inside[0]} == 0))"
         if kind == "DiracDelta":  # the slope of a step, which is zero wherever it exists
             return "0.0"
         if kind in ("exp", "expm1", "log", "sin", "cos", "tan", "Abs", "sign"):
@@ -101,32 +103,44 @@ class _Printer(StrPrinter):
         raise ValueError(f"{expr} uses {kind}, which epikit cannot compute. Write it another way.")
 
 
-def _zero_if_empty(expression: sp.Expr) -> sp.Expr:
-    """Make a product 0, and not 0/0, where a factor in max(X, 0) is 0: S*I/N with nobody left."""
+class _OneIfZero(sp.Function):
+    """Its argument, or 1 where that is 0."""
 
-    if not expression.has(sp.Max):
-        return expression
 
-    def is_floored(part: sp.Expr) -> bool:
-        return any(0 in maximum.args for maximum in part.atoms(sp.Max))
+def _zero_if_empty(expression: sp.Expr, people: Sequence[sp.Symbol]) -> sp.Expr:
+    """Make S*I/(S + I) zero with nobody there, and not 0/0: nothing leaves an empty group."""
 
-    def divides(part: sp.Expr) -> bool:
-        return part.is_Pow and part.exp.could_extract_minus_sign() and is_floored(part.base)
+    def vanishes(factor: sp.Expr, nobody: dict[sp.Symbol, sp.Expr]) -> bool:
+        base, exponent = factor.as_base_exp()
+        return base.xreplace(nobody) == 0 and not exponent.could_extract_minus_sign()
 
     def mended(product: sp.Expr) -> sp.Expr:
-        above = sp.Mul(*(f for f in product.args if is_floored(f) and not f.find(divides)))
-        nudge = 1e-30 * sp.Heaviside(-(above**2), 1)  # zero, unless the product is zero anyway
-        return product.replace(divides, lambda power: (power.base + nudge) ** power.exp)
+        factors = [*product.args]
+        for i, power in enumerate(factors):
+            if not (power.is_Pow and power.exp.could_extract_minus_sign() and power.base.args):
+                continue
+            nobody = dict.fromkeys(power.base.free_symbols & {*people}, sp.S.Zero)
+            above = (factor for factor in product.args if factor is not power)
+            if vanishes(power.base, nobody) and any(vanishes(f, nobody) for f in above):
+                factors[i] = _OneIfZero(power.base) ** power.exp
+        return sp.Mul(*factors) if factors != [*product.args] else product
 
-    return expression.replace(lambda part: part.is_Mul and is_floored(part), mended)
+    return expression.replace(lambda part: part.is_Mul, mended) if people else expression
 
 
 def straight_line(
-    expressions: Sequence[sp.Expr], names: Mapping[sp.Expr, str], language: Language = PYTHON
+    expressions: Sequence[sp.Expr],
+    names: Mapping[sp.Expr, str],
+    language: Language = PYTHON,
+    *,
+    people: Sequence[sp.Symbol] = (),
 ) -> tuple[list[str], list[str]]:
-    """Return assignments of the shared parts of `expressions`, and the code for each."""
+    """Return assignments of the shared parts of `expressions`, and the code for each.
+
+    For rates, `people` are the compartments.
+    """
     stand_ins = {known: sp.Dummy() for known in names if not known.is_Symbol}
-    plain = [_zero_if_empty(sp.S(expression).xreplace(stand_ins)) for expression in expressions]
+    plain = [_zero_if_empty(sp.S(term).xreplace(stand_ins), people) for term in expressions]
     shared, results = sp.cse(plain, sp.numbered_symbols(cls=sp.Dummy), order="none")
     local = {stand_ins.get(known, known): name for known, name in names.items()}
     local |= {symbol: f"c{i}" for i, (symbol, _) in enumerate(shared)}
@@ -163,13 +177,17 @@ def names_in(equations: "Equations", expressions: Sequence[sp.Expr]) -> dict[sp.
 
 
 @lru_cache(maxsize=512)
-def numeric(equations: "Equations", expressions: tuple[sp.Expr, ...]) -> Callable[..., list[Any]]:
+def numeric(
+    equations: "Equations", expressions: tuple[sp.Expr, ...], *, are_rates: bool = True
+) -> Callable[..., list[Any]]:
     """Return a function of `(t, x, p)` that gives the list of the expressions' values.
 
     `x[i]` is state i, a number or an array. `p` is `model.values`, or `model.constants` for
     expressions that hold the jumps' compensator. A constant expression gives a plain number.
+    In an empty group a rate is 0, while a share such as I/N has no value.
     """
-    lines, results = straight_line(expressions, names_in(equations, expressions))
+    people = equations.compartments if are_rates else ()
+    lines, results = straight_line(expressions, names_in(equations, expressions), people=people)
     unpack = [f"x{i} = x[{i}]" for i in range(len(equations.states))]
     if any(sp.S(expression).has(TIME) for expression in expressions):
         unpack.append("t = np.float64(t)")  # so that 1/t at the start is inf, and no exception

@@ -5,111 +5,18 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import sympy as sp
 
 from epikit.core import noise
 from epikit.core.equations import Equations, Flow, JumpSource
-from epikit.core.inputs import BLANK, as_code, finite, listed, normalise, one_of, quote
-from epikit.core.parser import FUNCTIONS, parse
-from epikit.core.spelling import factors, nearest, spellings, suggest
+from epikit.core.flows import Route, read_route, refuse_missing_factors, route_name
+from epikit.core.inputs import BLANK, as_code, finite, one_of, quote
+from epikit.core.parser import FUNCTIONS
+from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary, with_shorthands
+from epikit.core.spelling import factors, spellings
 from epikit.core.symbols import MARK, REGIME, TIME
 from epikit.core.variation import with_switching
-
-Route = tuple[sp.Symbol | None, sp.Symbol | None]
-
-
-def vocabulary(equations: Equations) -> dict[str, sp.Expr]:
-    """Return what each name in one of the model's formulas stands for."""
-    names = {symbol.name: symbol for symbol in (*equations.states, *equations.parameters, TIME)}
-    if equations.compartments:
-        names.setdefault("N", sp.Add(*equations.compartments))
-    return names | {parameter.name: value for parameter, value in equations.switched}
-
-
-def read_formula(
-    text: str,
-    equations: Equations,
-    more: Mapping[str, sp.Expr] | None = None,
-    *,
-    source: str | None = None,
-) -> sp.Expr:
-    """Return a formula in the model's names, and in `more`."""
-    states = [x.name for x in equations.states]
-    constants = {"pi": sp.pi} if re.search(r"\bpi\b", str(text)) else {}
-    names = constants | vocabulary(equations) | dict(more or {})
-    return parse(text, names, source=source, states=states)
-
-
-def in_own_symbols(formula: sp.Expr, names: Mapping[str, sp.Expr]) -> sp.Expr:
-    """Return a SymPy formula with each symbol replaced by what its name stands for."""
-    known = "a state or a parameter of this model"
-    return formula.xreplace({x: names[one_of(x.name, names, known)] for x in formula.free_symbols})
-
-
-def listed_flows(flows: Any) -> tuple[str, ...]:
-    """Return the flows' texts, or show how to write flows that came in another form."""
-    if isinstance(flows, Mapping):
-        rows: list[Any] = [(*k, v) if isinstance(k, tuple) else (k, v) for k, v in flows.items()]
-    else:
-        rows = list(flows := listed(flows, "flows"))
-        if all(isinstance(flow, str) for flow in flows):
-            return flows
-    texts = [row if isinstance(row, str) else _as_flow(row) for row in rows]
-    example = texts if all("->" in text for text in texts) else ["S -> I: beta*S*I"]
-    raise TypeError(f"flows takes a list, with one text a flow. Write flows={as_code(example)}.")
-
-
-def _as_flow(row: object) -> str:
-    match row:
-        case (route, str(rate)):
-            return f"{route}: {rate}"
-        case (source, target, str(rate)):
-            return f"{source or ''} -> {target or ''}: {rate}".strip().replace(" :", ":")
-    return ""
-
-
-def read_route(route: str, equations: Equations, *, source: str) -> Route:
-    """Return the two ends of "S -> I"; an end left empty is None."""
-    ends = [normalise(end.strip()) for end in route.replace("→", "->").split("->")]
-    if len(ends) != 2 or ends[0] == ends[1]:
-        raise ValueError(
-            f"{quote(source)} needs one arrow between two different places. Write "
-            '"S -> I: rate" for a move, "-> S: rate" for an entry or "S ->: rate" for an exit.'
-        )
-    known = {x.name: x for x in equations.compartments}
-    for end in filter(None, ends):
-        if end not in known:
-            if meant := nearest(end, known):
-                advice = f'Did you mean "{meant}"? If it is another, start it'
-            elif end in (x.name for x in equations.states):
-                advice = "Flows move people, so take it out of drift=, and keep it"
-            else:
-                advice = f"The compartments are {', '.join(known)}. To add it, start it"
-            raise ValueError(
-                f"{quote(source)} names {quote(end)}, which is not a compartment. {advice} in "
-                f'initial, as in "{end}": 0.'
-            )
-    return known.get(ends[0]), known.get(ends[1])
-
-
-def is_flow(text: object) -> bool:
-    """Return whether `text` names a flow, as "S -> I" does, and not a formula."""
-    return "->" in str(text).replace("→", "->")
-
-
-def counter_of(text: str, equations: Equations) -> str:
-    """Return the name, such as "S -> I", of what passes along the flows that `text` names."""
-    names = [_route_name((flow.source, flow.target)) for flow in equations.flows]
-    name = _route_name(read_route(str(text).partition(":")[0], equations, source=text))
-    if name not in names:
-        raise ValueError(f"The model has no flow {quote(text)}. {suggest(text, names)}")
-    return name
-
-
-def _route_name(route: Route) -> str:
-    return " -> ".join(end.name if end else "" for end in route).strip()
 
 
 def declare(
@@ -123,14 +30,15 @@ def declare(
     sources: Sequence[noise.Source],
     calculus: str,
     period: noise.Formula | None,
+    where: Mapping[str, noise.Formula],
     counters: Sequence[str] = (),
 ) -> Equations:
     """Return the equations that the arguments of `Model` describe, with `counters` as states."""
-    _check_names(states, parameters)
+    _check_names(states, parameters, [*where])
     states, drift = [*states, *counters], {**drift, **dict.fromkeys(counters, 0)}
     switching = [source for source in sources if isinstance(source, noise.Switching)]
     if switching:
-        if REGIME.name in (*states, *parameters, *drift, *infected):
+        if REGIME.name in (*states, *parameters, *drift, *infected, *where):
             raise ValueError('In a model with switching, "regime" is the regime. Rename yours.')
         states, drift = [*states, REGIME.name], {**drift, REGIME.name: 0}
     for name in drift:
@@ -151,7 +59,11 @@ def declare(
         diffusion=sp.ImmutableMatrix.zeros(len(states), 0),
         stratonovich=one_of(calculus, ["ito", "stratonovich"], "a calculus") == "stratonovich",
     )
-    read = _mark_infections([_read_flow(f, equations) for f in flows], new_infections, equations)
+    routes = [_route_of(text, equations) for text in flows]
+    equations = with_shorthands(equations, where, routes)
+    plain = [_read_flow(text, route, equations) for text, route in zip(flows, routes, strict=True)]
+    refuse_missing_factors(plain, equations)
+    read = _mark_infections(plain, new_infections, equations)
     moved = [sum(flow.change(x) * flow.rate for flow in read) for x in equations.states]
     written = sp.ImmutableMatrix(moved) + _vector(drift, equations)
     equations = replace(equations, flows=read, written_drift=written)
@@ -166,10 +78,13 @@ def declare(
     return equations
 
 
-def _check_names(states: Sequence[str], parameters: Sequence[str]) -> None:
+def _check_names(states: Sequence[str], parameters: Sequence[str], where: Sequence[str]) -> None:
     if not states:
         raise ValueError('A model needs a state. Give each a start: initial={"S": 99, "I": 1}.')
-    for name in (*states, *parameters):
+    for name in (*states, *parameters, *where):
+        if name in where and name in (*states, *parameters):
+            other = "initial" if name in states else "params"
+            raise ValueError(f'"{name}" is used twice, in where= and in {other}. Keep one.')
         if name in states and name in parameters:
             raise ValueError(f'"{name}" is used twice, as a state and as a parameter. Rename one.')
         if name == "t" or name in FUNCTIONS:
@@ -177,18 +92,21 @@ def _check_names(states: Sequence[str], parameters: Sequence[str]) -> None:
             raise ValueError(f'"{name}" already means {meaning}. Choose another name.')
 
 
-def _read_flow(text: str, equations: Equations) -> Flow:
+def _route_of(text: str, equations: Equations) -> Route:
     if text.replace("→", "->").count("->") > 1 and text.count(":") > 1:
         raise ValueError(
             f"{quote(text)} is several flows run together. Give each its own quotes, with a comma "
             f"between them: {as_code(_apart(text, equations))[1:-1]}."
         )
-    route, colon, rate = text.partition(":")
+    route, colon, _ = text.partition(":")
     if not colon and "->" in text:
         raise ValueError(f'{quote(text)} has no rate. Put it after a colon: "S -> I: beta*S*I".')
-    source, target = read_route(route, equations, source=text)
-    flow = Flow(source, target, read_formula(rate, equations, source=text), text)
-    counter = sp.Symbol(_route_name((source, target)))
+    return read_route(route, equations, source=text)
+
+
+def _read_flow(text: str, route: Route, equations: Equations) -> Flow:
+    flow = Flow(*route, read_formula(text.partition(":")[2], equations, source=text), text)
+    counter = sp.Symbol(route_name(route))
     return replace(flow, counter=counter) if counter in equations.states else flow
 
 
@@ -202,7 +120,7 @@ def _apart(text: str, equations: Equations) -> list[str]:
         for candidate in filter(ending.endswith, sources):
             with suppress(ValueError):
                 rate = ending.removesuffix(candidate).partition(":")[2].strip(",; \n")
-                read_formula(rate, equations)
+                read_formula(rate, equations, {"N": sp.Dummy()})
                 source = candidate
                 break
         flows.append(f"{first}->{ending.removesuffix(source)}".strip(",; \n"))
@@ -272,6 +190,12 @@ def _with_source(equations: Equations, source: noise.Source) -> Equations:
         case noise.Brownian(coefficients):
             columns = [_vector(coefficients, equations)]
         case noise.Demographic():
+            if not equations.flows:
+                raise ValueError(
+                    "Demographic noise is the chance in each flow of people, and this model has "
+                    'no flows. Write its moves in flows=, as in "S -> I: beta*S*I", or give its '
+                    'noise with ek.noise.Brownian({"I": "sqrt(I)"}).'
+                )
             floor = {x: sp.Max(x, 0) for x in equations.compartments}
             columns = [
                 sp.Matrix([flow.change(x) for x in states]) * sp.sqrt(flow.rate.xreplace(floor))
@@ -307,6 +231,11 @@ def _not_a_source(source: object, equations: Equations) -> str:
 def _sensitivity(equations: Equations, name: str) -> sp.ImmutableMatrix:
     """Return what multiplies the parameter `name` in each state's drift."""
     known = [parameter.name for parameter in equations.parameters]
+    if name in (shorthand.name for shorthand in equations.shorthands):
+        raise ValueError(
+            f"{name} is a shorthand, and OnParameter needs a parameter. Put the noise on one of "
+            "those that it is made of, or write it with ek.noise.Brownian."
+        )
     parameter = sp.Symbol(one_of(name, known, "a parameter of this model"))
     slope = equations.written_drift.diff(parameter)
     if slope.has(parameter):

@@ -35,6 +35,14 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Shorthand:
+    """A `name` for a formula, and that formula's `value` in states and parameters."""
+
+    name: str
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
 class JumpSource:
     """Events arrive at `rate` and add `sizes`, one a state, which may use the mark.
 
@@ -65,6 +73,8 @@ class Equations:
     period: sp.Expr | None = None
     # Each switched parameter, with the `ByRegime` that stands for it. The regime is the last state.
     switched: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    shorthands: tuple[Shorthand, ...] = ()
+    groups: tuple[tuple[sp.Symbol, ...], ...] = ()  # of the compartments that flows join
 
     @property
     def motions(self) -> int:
@@ -101,6 +111,7 @@ class Equations:
             written_drift=self.written_drift.xreplace(values),
             diffusion=self.diffusion.xreplace(values),
             jumps=tuple(jumps),
+            shorthands=tuple(replace(s, value=s.value.xreplace(values)) for s in self.shorthands),
         )
 
     @cached_property

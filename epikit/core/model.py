@@ -1,5 +1,6 @@
 """The model: flows and noise, written once, with the numbers that go into them."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,20 +13,14 @@ import sympy as sp
 
 from epikit.core.calls import explained
 from epikit.core.codegen import function_of, numeric
-from epikit.core.declaration import (
-    counter_of,
-    declare,
-    in_own_symbols,
-    is_flow,
-    listed_flows,
-    read_formula,
-    vocabulary,
-)
+from epikit.core.declaration import declare
 from epikit.core.equations import Equations
+from epikit.core.flows import counter_of, is_flow, listed_flows
 from epikit.core.inputs import as_code, by_name, finite, listed, one_of, positive, quote, whole
 from epikit.core.marks import numeric_mean
 from epikit.core.noise import Formula, Source, Switching
 from epikit.core.notation import checked_label, default_label, typeset
+from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
 from epikit.core.symbols import MARK, REGIME, TIME, Mean
 from epikit.core.variation import checked_period, warn_of_pi
 
@@ -39,6 +34,8 @@ class Model:
     - `flows`: "S -> I: rate" moves people, "-> S: rate" brings them in, "S ->: rate" takes
       them out. A rate is arithmetic on states, parameters, `t` and `N`, the compartments' sum.
     - `params`, `initial`: numbers by name. States keep the order of `initial`.
+    - `where`: shorthands for any formula, such as {"beta": "R0*gamma"}. Where no flow joins some
+      compartments to the others, as with hosts and vectors, it must say what `N` is.
     - `infected`: the states that carry the infection.
     - `noise`: sources from `epikit.noise`, read in the `calculus` "ito" or "stratonovich".
     - `drift`: states that are not people, each with its drift. They may be negative, unless
@@ -48,12 +45,13 @@ class Model:
     - `labels`: LaTeX for a name, such as {"w_a": "w'_p"}.
     - `period`: says that the rates that use `t` repeat after this time: a number, or a formula in
       the parameters. R₀ and the growth rate then follow the seasons.
-    - `t_end`, `dt`: the defaults of `simulate` and `explore`.
+    - `t_end`, `dt`: the defaults of `simulate` and `explore`. With no `dt`, the kit chooses one
+      from the rates.
     """
 
     name: str
     t_end: float
-    dt: float
+    given_dt: float | None
     equations: Equations
     _params: dict[str, float]
     _initial: dict[str, float]
@@ -67,6 +65,7 @@ class Model:
         initial: Mapping[str, float],
         flows: Sequence[str] = (),
         params: Mapping[str, float] | None = None,
+        where: Mapping[str, Formula] | None = None,
         infected: Sequence[str] = (),
         noise: Sequence[Source] = (),
         drift: Mapping[str, Formula] | None = None,
@@ -75,13 +74,14 @@ class Model:
         labels: Mapping[str, str] | None = None,
         period: Formula | None = None,
         t_end: float = 100,
-        dt: float = 0.01,
+        dt: float | None = None,
     ) -> None:
         initial = by_name(initial, "initial")
         params = by_name({} if params is None else params, "params")
+        where = by_name({} if where is None else where, "where")
         labels = by_name(labels or {}, "labels")
         for labelled, label in labels.items():
-            one_of(labelled, [*initial, *params], "a state or a parameter, so it has no label")
+            one_of(labelled, [*initial, *params, *where], "a name here, so it has no label")
             checked_label(label)
         written: dict[str, Any] = {
             "flows": listed_flows(flows),
@@ -90,6 +90,7 @@ class Model:
             "new_infections": new_infections and listed(new_infections, "new_infections"),
             "calculus": calculus,
             "period": period,
+            "where": where,
         }
         sources = _listed_sources(noise)
         starts = [source.start for source in sources if isinstance(source, Switching)]
@@ -99,7 +100,7 @@ class Model:
         self.__dict__.update(
             name=str(name),
             t_end=positive(t_end, "t_end"),
-            dt=positive(dt, "dt"),
+            given_dt=None if dt is None else positive(dt, "dt"),
             equations=declare(states=[*initial], parameters=[*params], sources=sources, **written),
             _written=written | {"noise": sources, "labels": labels},
         )
@@ -114,7 +115,8 @@ class Model:
                 name: finite(value, f"The parameter {name}") for name, value in params.items()
             },
             _initial={
-                name: finite(value, f"The start of {name}") for name, value in initial.items()
+                name: _without_rounding(finite(value, f"The start of {name}"))
+                for name, value in initial.items()
             },
         )
         for name, guarded in zip(self.states, self.equations.non_negative, strict=True):
@@ -133,6 +135,11 @@ class Model:
     def with_params(self, values: Mapping[str, float] | None = None, /, **named: float) -> "Model":
         """Return the model with other values for some parameters."""
         _refuse_strays(values, named, self._initial, "a state", "with_initial")
+        for name in {**by_name({} if values is None else values, "the new values"), **named}:
+            if name in self.where:
+                raise ValueError(
+                    f"{name} stands for {self.where[name]}. Change what it is made of."
+                )
         changed = _updated(self._params, values, named, "a parameter of this model")
         refuse_overridden(self, (name for name in changed if changed[name] != self._params[name]))
         return revised(self, params=changed)
@@ -170,12 +177,23 @@ class Model:
         return self._written["flows"]
 
     @property
+    def where(self) -> Mapping[str, Formula]:
+        return MappingProxyType(self._written["where"])
+
+    @property
     def noise(self) -> tuple[Source, ...]:
         return self._written["noise"]
 
     @property
     def calculus(self) -> str:
         return self._written["calculus"]
+
+    @property
+    def dt(self) -> float:
+        """The step that was given, or else the kit's choice for Euler's scheme until `t_end`."""
+        from epikit.solvers.defaults import default_step
+
+        return self.given_dt or default_step(self, self.t_end)
 
     @property
     def period(self) -> float | None:
@@ -239,28 +257,8 @@ class Model:
     def latex(self, formula: str | sp.Expr) -> str:
         """Return LaTeX for a formula, in the model's notation."""
         expression = self.expr(formula) if isinstance(formula, str) else formula
-        compartments = self.equations.compartments
-        if len(compartments) > 1 and "N" not in self._params | self._initial:
-            expression = expression.xreplace({sp.Add(*compartments): sp.Symbol("N")})
-        names = {x.name for x in expression.free_symbols - {TIME, MARK}} - {"N", *self._initial}
-        constants = [*self._params, *sorted(names - self._params.keys())]
-        labels = {name: default_label(name) for name in (*constants, *self._initial)}
-        # Braces keep a label such as w' whole under a power.
-        for name, label in self._written["labels"].items():
-            labels[name] = (
-                label if re.fullmatch(r"\\?\w+(_\{\w+\}|_\w)?", label) else f"{{{label}}}"
-            )
-        if self.equations.switched and "r" not in labels.values():
-            labels[REGIME.name] = "r"
-        for parameter, by_regime in self.equations.switched:
-            name = f"{parameter}(regime)"
-            expression = expression.xreplace({by_regime: sp.Symbol(name)})
-            constants.insert(constants.index(parameter.name), name)
-            labels[name] = f"{labels[parameter.name]}({labels[REGIME.name]})"
-        return typeset(
-            expression,
-            *({name: labels[name] for name in names} for names in (constants, self._initial)),
-        )
+        named = (shorthand for shorthand in self.equations.shorthands if shorthand.value.args)
+        return spelled_out(self, expression.xreplace({s.value: sp.Symbol(s.name) for s in named}))
 
     def to_sdeint(self) -> tuple[Coefficient, Coefficient]:
         """Return the Itô coefficients `f(y, t)` and `G(y, t)` for `sdeint.itoint(f, G, y0, t)`."""
@@ -284,13 +282,35 @@ class Model:
         display_model(self)
 
 
+def spelled_out(model: Model, expression: sp.Expr) -> str:
+    """Return LaTeX for an expression as it stands, with no shorthand put in."""
+    names = {x.name for x in expression.free_symbols - {TIME, MARK}} - {"N", *model.initial}
+    constants = [*model.params, *sorted(names - model.params.keys())]
+    labels = {name: default_label(name) for name in (*constants, *model.initial)}
+    # Braces keep a label such as w' whole under a power.
+    for name, label in model._written["labels"].items():
+        labels[name] = label if re.fullmatch(r"\\?\w+(_\{\w+\}|_\w)?", label) else f"{{{label}}}"
+    if model.equations.switched and "r" not in labels.values():
+        labels[REGIME.name] = "r"
+    for parameter, by_regime in model.equations.switched:
+        name = f"{parameter}(regime)"
+        expression = expression.xreplace({by_regime: sp.Symbol(name)})
+        constants.insert(constants.index(parameter.name), name)
+        labels[name] = f"{labels[parameter.name]}({labels[REGIME.name]})"
+    return typeset(
+        expression,
+        *({name: labels[name] for name in names} for names in (constants, model.initial)),
+    )
+
+
 def revised(model: Model, **changes: Any) -> Model:
     """Return a copy with some of the constructor's arguments changed; `labels` are added to.
 
     While only numbers and the name change, the copy shares the model's equations, and so all
     that was derived from them. A system derived from the model brings its own `equations`.
     """
-    kept = {field: getattr(model, field) for field in ("name", "t_end", "dt", "equations")}
+    kept = {field: getattr(model, field) for field in ("name", "t_end", "equations")}
+    dt = changes.pop("dt", model.given_dt)
     params, initial = changes.pop("params", model._params), changes.pop("initial", model._initial)
     has_new_names = params.keys() != model._params.keys() and "equations" not in changes
     if changes.keys() - kept.keys() or has_new_names:
@@ -298,9 +318,9 @@ def revised(model: Model, **changes: Any) -> Model:
         if model.equations.switched:
             initial = {name: value for name, value in initial.items() if name != REGIME.name}
         changes["labels"] = model._written["labels"] | changes.get("labels", {})
-        return Model(params=params, initial=initial, **(model._written | kept | changes))
+        return Model(params=params, initial=initial, dt=dt, **(model._written | kept | changes))
     copy = object.__new__(Model)
-    copy.__dict__.update(kept | changes, _written=model._written)
+    copy.__dict__.update(kept | changes, given_dt=dt, _written=model._written)
     copy._set_numbers(params, initial)
     return copy
 
@@ -400,6 +420,11 @@ def _updated(
 ) -> dict[str, float]:
     changes = by_name({} if values is None else values, "the new values") | named
     return old | {one_of(name, old, what): value for name, value in changes.items()}
+
+
+def _without_rounding(start: float) -> float:
+    """Return 2660 for 0.07*38000, which floating point puts a hair above it."""
+    return float(round(start)) if math.isclose(start, round(start), rel_tol=1e-12) else start
 
 
 def _frozen(numbers: list[float]) -> np.ndarray:

@@ -37,6 +37,13 @@ def library_prefix(source: str) -> str:
 
 
 def undeclared(word: str, names: Collection[str]) -> str:
+    if re.fullmatch(r"d([WB](_?\w)?|t)", word):
+        return (
+            f'uses "{word}", which is not declared. A rate holds no dt or dW: take the noise out '
+            'of it, and give that in noise=, as in noise=[ek.noise.OnParameter("beta", intensity='
+            '"sigma")], or with ek.noise.Brownian. If it is a product, write '
+            f"d*{word[1:]}."
+        )
     if word == "e":
         advice = "For e^x, write exp(x). If it is a parameter"
     elif len(parts := factors(word, spellings(names))) > 1:
@@ -72,8 +79,10 @@ def called(name: str, inside: list[str], *, is_state: bool) -> str:
         )
     if is_state and inside[:2] in (["t", "-"], ["t", "+"]):
         return (
-            f"takes {name} at another time, and the kit has no delays. For a wait whose mean is "
-            'tau, pass people through one more compartment, which they leave by "W -> R: W/tau".'
+            f"takes {name} at another time, and the kit has no delays. A compartment that people "
+            "leave at the rate 1/tau has the same mean wait, but is another model: it can settle "
+            "where the delay would cycle. A chain of n, each left at the rate n/tau, comes nearer "
+            "to the delay as n grows."
         )
     if is_state and inside[:2] == ["0", ")"]:
         return f"has {name}(0), and a rate cannot look back. Add a parameter such as {name}0."

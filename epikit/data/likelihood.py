@@ -18,10 +18,9 @@ from epikit.data.observations import observations
 from epikit.data.observing import predictor
 from epikit.data.particles import Filter, Pass
 from epikit.solvers import methods
-from epikit.solvers.grid import Grid
+from epikit.solvers.defaults import short_pulses
 from epikit.solvers.progress import Progress
 from epikit.solvers.randomness import checked_seed
-from epikit.solvers.simulate import short_pulses
 from epikit.solvers.uncompiled import StepFunction
 
 if TYPE_CHECKING:
@@ -137,7 +136,7 @@ def prepare(
     # Every count ends a step. A check that shortens a dt above the gaps would change nothing.
     dt = min(dt, max(np.diff(np.unique([0, *table["since"], *table["day"]])).tolist(), default=dt))
     if scheme.order and model.equations.uses_time and (last := table["day"].iloc[-1]):
-        notes += short_pulses(model, Grid(last, dt))
+        notes += short_pulses(model, last, dt)
     return Filter(table, predict, scheme, dt), counting, notes
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from epikit.core.codegen import numeric
-from epikit.core.declaration import is_flow
+from epikit.core.flows import is_flow
 from epikit.core.inputs import one_of, positive, quote
 from epikit.core.model import Model, with_counters
 from epikit.solvers.ode import integrate

@@ -80,7 +80,8 @@ def stepping_kernel(equations: Equations, scheme: Scheme) -> Callable[..., Any]:
 @lru_cache(maxsize=128)
 def reaction_kernel(equations: Equations) -> Callable[..., Any]:
     """Return `kernels.react`, compiled for one model's flows."""
-    lines, rates = straight_line([flow.rate for flow in equations.flows], names_in(equations, []))
+    formulas, names = [flow.rate for flow in equations.flows], names_in(equations, [])
+    lines, rates = straight_line(formulas, names, people=equations.compartments)
     body = unpack(equations) + lines + [f"rates[{j}] = {rate}" for j, rate in enumerate(rates)]
     p = f"UniTuple(f8, {len(equations.parameters) + 1})"
     return _load(
@@ -101,7 +102,8 @@ def step_lines(equations: Equations, step: schemes.Step, language: Language) -> 
             body += _exponentiate(stage, equations.infected, names, language)
         else:
             names |= {x: f"k{len(names) + i}" for i, x in enumerate(stage) if x not in names}
-            body += _update(stage, names, language, step.rates if stage is step.stages[-1] else ())
+            rates = step.rates if stage is step.stages[-1] else ()
+            body += _update(equations, stage, names, language, rates)
     return body
 
 
@@ -110,7 +112,7 @@ def leap_lines(equations: Equations, language: Language) -> list[list[str]]:
     bodies = []
     for source in equations.jumps:
         landed = {x: x + size for x, size in zip(equations.states, source.sizes, strict=True)}
-        bodies.append(_update(landed, _names(equations), language))
+        bodies.append(_update(equations, landed, _names(equations), language))
     return bodies
 
 
@@ -130,13 +132,15 @@ def _names(equations: Equations) -> dict[sp.Expr, str]:
 
 
 def _update(
+    equations: Equations,
     values: dict[sp.Symbol, sp.Expr],
     names: dict[sp.Expr, str],
     language: Language,
     rates: Sequence[sp.Expr] = (),
 ) -> list[str]:
     """Return code that gives all symbols their new `values` at once, after checking `rates`."""
-    lines, results = straight_line([*values.values(), *rates], names, language)
+    formulas = [*values.values(), *rates]
+    lines, results = straight_line(formulas, names, language, people=equations.compartments)
     for j, rate in enumerate(results[len(values) :]):
         lines.append(language.refuse_rate.format(rate, j))
     lines += [f"new{i} = {result}" for i, result in enumerate(results[: len(values)])]

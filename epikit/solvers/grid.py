@@ -9,6 +9,12 @@ from typing import Any
 import numpy as np
 
 MAX_STEPS = 10**9
+USUAL_STEP = 0.01
+
+
+def resolution(span: float) -> float:
+    """Return the `dt` of a method that takes no such steps: the narrowest feature looked for."""
+    return min(max(USUAL_STEP, span / 10**7), span / 100) or USUAL_STEP
 
 
 @dataclass(frozen=True)

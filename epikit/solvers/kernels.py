@@ -177,7 +177,7 @@ def react(
                 if not 0 <= rates[j] < np.inf:
                     if state[ends[j, 0]] > 0 or rates[j] == rates[j]:
                         return row, j
-                    rates[j] = 0.0  # S*I/N with nobody left is 0/0, and nobody moves
+                    rates[j] = 0.0  # such as I*log(I) with nobody left: nobody moves
                 total += rates[j]
             t[path] += waits[row, event] / total if total > 0 else np.inf
             while slot[path] < len(times) and times[slot[path]] < t[path]:

@@ -16,7 +16,8 @@ from epikit.core.equations import Equations
 from epikit.core.model import Model
 from epikit.core.symbols import TIME
 from epikit.solvers.ensemble import Ensemble, Job
-from epikit.solvers.ode_faults import Stop, underflow, why_stopped
+from epikit.solvers.grid import resolution
+from epikit.solvers.ode_faults import Stop, silenced_solver, underflow, why_stopped
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.timetable import TooBusy, mixes_time_and_state, timed_steps, timetable
 
@@ -37,6 +38,40 @@ class Solution:
     values: np.ndarray
     negative: np.ndarray
     note: str
+
+
+class Trace:
+    """The solver's own steps, which crowd wherever the path changes, and the slopes there."""
+
+    def __init__(self) -> None:
+        self.calls: list[list[float]] = []
+        self.pieces: list[np.ndarray] = []
+
+    def watching(self, slope: Slope) -> Slope:
+        """Return `slope`, with a record of its calls, in place of that of any earlier try."""
+        self.calls = []
+
+        def watched(t: float, x: np.ndarray) -> list[float]:
+            values = slope(t, x)
+            self.calls.append([t, *x.tolist()[:-1], *values[:-1]])
+            return values
+
+        return watched
+
+    def end_piece(self, origin: float, end: float) -> None:
+        """Keep the steps that the solver did not go back on."""
+        calls = np.array(self.calls)
+        calls = calls[np.isfinite(calls).all(axis=1)]
+        earliest_later = np.minimum.accumulate(np.append(calls[1:, 0], np.inf)[::-1])[::-1]
+        steps = calls[calls[:, 0] < earliest_later]
+        steps[:, 0] = np.minimum(origin + steps[:, 0], end)
+        self.pieces.append(steps)
+
+    def arrays(self, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the times, and the states and their slopes as states × times."""
+        steps = [piece for piece in self.pieces if len(piece)] or [np.r_[0, start, 0 * start]]
+        t, *rows = np.vstack(steps).T
+        return t, np.array(rows[: len(start)]), np.array(rows[len(start) :])
 
 
 def ode_jobs(accuracy: float, model: Model, ensemble: Ensemble, _: Randomness) -> list[Job]:
@@ -68,6 +103,7 @@ def integrate(
     dt: float | None = None,
     accuracy: float = 1e-10,
     floor: float | None = None,
+    trace: Trace | None = None,
 ) -> Solution:
     """Follow dx/dt = `slopes` from `start` at `times[0]`, and return x at the rising `times`.
 
@@ -76,7 +112,8 @@ def integrate(
     Errors below `floor` are ignored, which is quicker. Without it, small values are right too.
     """
     slopes, times = tuple(slopes), np.asarray(times, dtype=float)
-    first, last, dt = times[0], times[-1], dt or model.dt
+    first, last = times[0], times[-1]
+    dt = dt or model.given_dt or resolution(last - first)
     code = _code(model.equations, slopes)
     try:
         edges, turns = _stops(model, slopes, first, last, dt) if code.uses_time else ((), ())
@@ -97,15 +134,18 @@ def integrate(
         slope = _between_breaks(model, code, t[a], middle, scale)
         for atol, effort in tries:
             options = {"rtol": accuracy, "mxstep": effort}
-            if code.uses_time:
+            if code.uses_time or trace:
                 inside = slice(*np.searchsorted(turns, t[[a, b]], side="right"))
                 options["tcrit"] = np.union1d(turns[inside], t[b]) - t[a]
             if code.is_mixed:  # a feature may come at any time
                 options |= {"hmax": dt / 2, "mxstep": effort + int(2 * max(np.diff(t[piece])) / dt)}
-            x[:, piece], stop = _lsoda(slope, x[:, a], t[piece], atol, **options)
+            watched = trace.watching(slope) if trace else slope
+            x[:, piece], stop = _lsoda(watched, x[:, a], t[piece], atol, **options)
             rounding[:, a + 1 : b + 1] = 1000 * atol[:, None]
             if not stop or underflow(model, slopes, t, x, rounding):
                 break
+        if trace:
+            trace.end_piece(t[a], t[b])
         if stop:
             break
 
@@ -203,7 +243,7 @@ def _lsoda(
     # Time starts at zero, where floats are finest, as the first steps after a break are tiny.
     # LSODA's Jacobian overflows once all slopes are near 1e-300, so a clock keeps one at 1.
     elapsed = t - t[0]
-    with warnings.catch_warnings(action="ignore", category=ODEintWarning):
+    with warnings.catch_warnings(action="ignore", category=ODEintWarning), silenced_solver():
         x, report = odeint(
             slope, np.append(start, elapsed[-1]), elapsed, atol=np.append(atol, 0),
             tfirst=True, full_output=True, **options,

@@ -1,14 +1,21 @@
 """Why the ODE solver stopped, and whether underflow spoiled what it found."""
 
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import sympy as sp
 
 from epikit.core.codegen import numeric
 from epikit.core.model import Model
 
 REGROWTH = 1e10  # a lost state that grows less than this is still too small to matter
+_STANDARD_OUTPUT = threading.Lock()
 
 
 class Stop(NamedTuple):
@@ -17,6 +24,22 @@ class Stop(NamedTuple):
     t: float
     x: np.ndarray
     was_moving: bool
+
+
+@contextmanager
+def silenced_solver() -> Iterator[None]:
+    """Before SciPy 1.17, LSODA prints pages of its own, past sys.stdout. Our notes say it all."""
+    if np.lib.NumpyVersion(scipy.__version__) >= "1.17.0":
+        yield
+        return
+    with _STANDARD_OUTPUT, Path(os.devnull).open("wb") as nowhere:
+        kept = os.dup(1)
+        try:
+            os.dup2(nowhere.fileno(), 1)
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
 
 
 def why_stopped(model: Model, slopes: tuple[sp.Expr, ...], stop: Stop) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from epikit.core.codegen import numeric
-from epikit.core.declaration import counter_of, is_flow
+from epikit.core.flows import counter_of, is_flow
 from epikit.core.inputs import finite, quote
 from epikit.core.model import Model
 from epikit.core.symbols import REGIME, TIME
@@ -28,10 +28,12 @@ class Run:
     """Paths of a model, from `simulate`. `run["S + I"]` is an array of paths × saved times.
 
     A path that blew up is NaN from then on. `notes` holds what `simulate` warned about.
+    `dt` is the step, or None under "ode" and "gillespie", which take no fixed steps.
     """
 
     model: Model
     t: np.ndarray
+    dt: float | None
     method: str
     seed: int
     notes: tuple[str, ...]
@@ -80,9 +82,9 @@ class Run:
         )
 
     def __getitem__(self, formula: str | sp.Expr) -> np.ndarray:
-        if not (isinstance(formula, str) and is_flow(formula)):
+        if not is_flow(formula):
             return _values(self.model, formula, self.t, self.ensemble.saved)
-        if (name := counter_of(formula, self.model.equations)) not in self._totals:
+        if (name := counter_of(str(formula), self.model.equations)) not in self._totals:
             raise ValueError(f'"{name}" was not counted. Simulate again with count=["{name}"].')
         return self._totals[name].T.copy()
 
@@ -120,6 +122,8 @@ class Run:
         A path that ends below 1e-300 gives NaN and a warning. An underflowed number sticks
         near 5e-323, and would give a precise, wrong slope.
         """
+        if is_flow(formula):
+            raise ValueError(f"The total of {quote(formula)} starts at zero. Take a state's slope.")
         first, last, horizon = self.model.evaluate(formula), at_end(self, formula), self.t[-1]
         if not (first > 0 and horizon > 0):
             raise ValueError(
@@ -155,7 +159,7 @@ class Run:
         """Draw the run, and return its axes: one, or an array with one a panel.
 
         - `view`: "paths", "log", "average", "histogram" or "phase".
-        - `show`: the states or formulas to draw, a panel each; for "phase", two of them.
+        - `show`: the states, formulas or counted flows to draw, a panel each; for "phase", two.
         - `ax`: axes to draw into, one a panel.
         - `growth`: for "log", the slope to draw; by default `growth_rate` finds it. False
           leaves it out.
@@ -165,14 +169,17 @@ class Run:
         return plot_run(self, view, **options)
 
     def __repr__(self) -> str:
+        step = f" at dt = {self.dt:g}" if self.dt else ""
         return (
             f"<Run of {self.model.name!r}: {self.paths} path(s) to t = {self.t[-1]:g} by "
-            f"{self.method}, seed {self.seed}>"
+            f"{self.method}{step}, seed {self.seed}>"
         )
 
 
 def at_end(run: Run, formula: str | sp.Expr) -> np.ndarray:
     """Return `run[formula][:, -1]`, without the cost of the other times."""
+    if is_flow(formula):
+        return run[formula][:, -1]
     return _values(run.model, formula, run.t[-1:], run.ensemble.saved[:, -1:])[:, 0]
 
 
@@ -195,6 +202,8 @@ def sampling_error(
     It matters from 2% of the usual size of `values`, the run's own at those times. Under
     switching it is the worst among the ODEs of the regimes.
     """
+    if is_flow(formula):  # a running total is smooth
+        return 0.0, False
     model, start = run.model, [*run.model.initial.values()]
     regimes = range(model.equations.switching_rates.rows)
     starts = [[*start[:-1], i] for i in regimes] if model.equations.switched else [start]
@@ -221,7 +230,7 @@ def _error_from(
 
 
 def _values(model: Model, formula: str | sp.Expr, t: np.ndarray, saved: np.ndarray) -> np.ndarray:
-    function = numeric(model.equations, (model.expr(formula),))
+    function = numeric(model.equations, (model.expr(formula),), are_rates=False)
     with np.errstate(all="ignore"):
         (values,) = function(t[:, None], saved, model.values)
     return np.broadcast_to(values, saved.shape[1:]).copy().T

@@ -25,22 +25,33 @@ def check_invasion(model: Model, *, noise: bool = True) -> None:
             'threshold. Name them when you build it: infected=["I"].'
         )
     _check_time(model, noise=noise)
+    if found := _first_import(model, noise=noise):
+        check_carriers(model, noise=noise)
+        raise ValueError(
+            "With nobody infected, {} still changes by {}, which is not zero. ".format(*found)
+            + "With imported infections there is no disease-free state and no threshold. Remove "
+            "that term, or set its parameter to zero."
+        )
+
+
+def check_carriers(model: Model, *, noise: bool) -> None:
+    """Raise if a state that is left out of `infected` can bring the infection back."""
+    found = _first_import(model, noise=noise)
+    if found and (carriers := _unlisted_carriers(model.equations)):
+        everyone = [x for x in model.states if x in {*carriers, *model.infected}]
+        raise ValueError(
+            f"The infection can come back from {', '.join(sorted(carriers))}: with nobody in "
+            f"{', '.join(model.infected)}, {found[0]} still changes by {found[1]}. "
+            f"List every state that carries it: infected={as_code(everyone)}."
+        )
+
+
+def _first_import(model: Model, *, noise: bool) -> tuple[sp.Symbol, sp.Expr] | None:
+    """Return an infected state that changes with nobody infected, and the term that moves it."""
+    equations = model.equations
     places, terms = _imports(equations, noise)
     values = abs(phases(model).values(model, equations, terms, _anywhere(model))).sum(axis=1)
-    for (state, term), value in zip(places, values, strict=True):
-        if value != 0:
-            if carriers := _unlisted_carriers(equations):
-                everyone = [x for x in model.states if x in {*carriers, *model.infected}]
-                raise ValueError(
-                    f"The infection can come back from {', '.join(sorted(carriers))}: "
-                    f"with nobody in {', '.join(model.infected)}, {state} still changes by {term}. "
-                    f"List every state that carries it: infected={as_code(everyone)}."
-                )
-            raise ValueError(
-                f"With nobody infected, {state} still changes by {term}, which is not zero. With "
-                "imported infections there is no disease-free state and no threshold. Remove "
-                "that term, or set its parameter to zero."
-            )
+    return next((place for place, value in zip(places, values, strict=True) if value != 0), None)
 
 
 def _unlisted_carriers(equations: Equations) -> set[str]:

@@ -96,6 +96,17 @@ def settled(model: Model, at: At, *, noise: bool) -> Rest:
     return rest
 
 
+def without_cases(model: Model) -> dict[str, float]:
+    """Return the start with each case back where it came from; among several homes, by size."""
+    start = dict(model.initial) | dict.fromkeys(model.infected, 0.0)
+    for y, homes in _homes(model.equations).items():
+        sizes = np.array([model.initial[x.name] for x in homes])
+        shares = sizes / sizes.sum() if sizes.any() else np.arange(len(homes)) == 0
+        for home, share in zip(homes, shares, strict=True):
+            start[home.name] += share * model.initial[y.name]
+    return start
+
+
 def overrides(model: Model, at: At) -> dict[sp.Symbol, sp.Expr]:
     """Return the checked entries of `at`: numbers, or formulas in the parameters."""
     given = {}

@@ -197,6 +197,13 @@ def never_spreads(slopes: np.ndarray) -> bool:
 
 def _season_mean(model: Model, term: sp.Expr) -> sp.Expr:
     if term.is_polynomial(*term.atoms(sp.sin, sp.cos)):
+        speeds = [wave.args[0].diff(TIME) for wave in sp.ordered(term.atoms(sp.sin, sp.cos))]
+        if not all(sp.cancel(speed / speeds[0]).is_number for speed in speeds):
+            raise ValueError(
+                f"The mean of {term} over a season changes where its waves keep time with each "
+                "other, so no one formula gives it. Write the ratio of their frequencies as a "
+                "number. ek.r0 and ek.growth_rate give the values."
+            )
         # A product of waves is a sum of waves, of which only the constant has a mean.
         return sp.expand(TR8(term)).as_independent(TIME, as_Add=True)[0]
     if term.free_symbols != {TIME}:

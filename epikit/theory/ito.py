@@ -9,11 +9,11 @@ import sympy as sp
 from epikit.core.algebra import factored, multiplied_out, readable
 from epikit.core.calls import explained
 from epikit.core.codegen import function_of
-from epikit.core.declaration import in_own_symbols, read_formula, vocabulary
 from epikit.core.inputs import NAME, listed, normalise, quote
 from epikit.core.marks import mean_over_marks
 from epikit.core.model import Model, checked_model
 from epikit.core.parser import FUNCTIONS
+from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
 from epikit.core.symbols import MARK, REGIME, TIME, ByRegime
 from epikit.theory.positivity import probes
 

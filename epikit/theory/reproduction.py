@@ -22,6 +22,7 @@ from epikit.theory.disease_free import At, NeverRests, Rest, healthy_drift, over
 from epikit.theory.environment import mean_formula, varies
 from epikit.theory.rest_formulas import fixed_exponents, rest_formulas
 from epikit.theory.rest_points import top_rate
+from epikit.theory.signs import check_signs
 from epikit.theory.slopes import slope_at_zero
 from epikit.theory.varying_r0 import varying_r0
 
@@ -43,11 +44,13 @@ def r0(model: Model, *, at: At = None) -> float:
 def r0_of(model: Model, at: At, *, may_simulate: bool) -> float:
     try:
         rest = settled(model, at, noise=False)
+        check_signs(model, rest.state)
         if not varies(model.equations, _matrices(model.equations)):
             return _number(model, rest)
-    except NeverRests:
+    except NeverRests as never:
         if not varies(model.equations, healthy_drift(model.equations).values()):
             raise
+        check_signs(model, never.start)
     return varying_r0(model, at, may_simulate=may_simulate)
 
 
@@ -69,7 +72,15 @@ def _number(model: Model, rest: Rest) -> float:
             "new infections the infected states do not empty, so R₀ has no finite value. Give "
             "each a way out at a positive rate, and list every infection in new_infections=."
         )
-    return float(abs(np.linalg.eigvals(np.linalg.solve(V, F))).max())
+    eigenvalues = np.linalg.eigvals(np.linalg.solve(V, F))
+    radius = float(abs(eigenvalues).max())
+    if eigenvalues.real.max() < 0.999 * radius:  # which rates of one sign never allow
+        raise ValueError(
+            f"In {quote(model.name)}, a negative rate between infected states makes a case's "
+            "infections add up to less than none, so it has no R₀. Check the rates' signs and "
+            "shares; ek.growth_rate still gives the growth rate."
+        )
+    return radius
 
 
 @explained

@@ -9,6 +9,7 @@ import sympy as sp
 from epikit.core.algebra import TooLong, factored, fingerprint, readable
 from epikit.core.inputs import quote
 from epikit.core.model import Model
+from epikit.core.shorthands import vocabulary
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.disease_free import Rest, healthy_drift, reached
 
@@ -61,7 +62,7 @@ def _conditions(
     ]
     # N stands for the population only where there is no other.
     is_one = homes == rest.homes and all(len({total[x] for x in homes}) == 1 for total in totals)
-    is_one &= bool(homes) and "N" not in model.states
+    is_one &= bool(homes) and "N" not in model.states and "N" in vocabulary(model.equations)
     if is_one and np.isclose(model.evaluate("N"), everyone, rtol=1e-12, atol=0):
         start[homes[0]] += sp.Symbol("N") - sp.Rational(f"{everyone:.15g}")
     for total in totals:

@@ -20,6 +20,8 @@ from epikit.core.noise import Brownian, Demographic, OnParameter, Proportional
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.density import Axis, Stationary, solve_density
 
+MAX_NEGATIVE = 0.005  # the share of the time that a count of people may spend below zero
+
 _DIGITS = 100
 _MP = mpmath.mp.clone()
 _MP.dps = _DIGITS
@@ -36,7 +38,7 @@ def stationary(model: Model, state: str) -> Stationary:
     at zero are left out. Where no density exists, the error says where the paths go instead.
     """
     x = sp.Symbol(one_of(state, checked_model(model).states, "a state of this model"))
-    f, written, *noises = _closed_equation(model, x)
+    (f, written, *noises), known = _closed_equation(model, x)
     terms = _precise(x, [f, sum(g**2 for g in noises), written])
     start = _MP.mpf(repr(model.initial[x.name]))
     breaks = _breaks(x, f, noises)
@@ -62,11 +64,34 @@ def stationary(model: Model, state: str) -> Stationary:
 
     reflects = [_reflects(terms, low, 1), _reflects(terms, high, -1)]
     rounded = Axis(float(low), float(high))
-    return solve_density(model, x.name, rounded, sample, [*map(float, breaks)], reflects)
+    law = solve_density(model, x.name, rounded, sample, [*map(float, breaks)], reflects)
+    if model.equations.demographic:
+        _check_counts_people(model, law, x, known | {x: x})
+    return law
 
 
-def _closed_equation(model: Model, x: sp.Symbol) -> list[sp.Expr]:
-    """Return the Itô drift of x, its drift as written, and its noises, as formulas in x alone."""
+def _check_counts_people(
+    model: Model, law: Stationary, x: sp.Symbol, lines: dict[sp.Symbol, sp.Expr]
+) -> None:
+    """Refuse a diffusion limit that takes a compartment below zero. Each is a line in `x`."""
+    for y, line in lines.items():
+        if y not in model.equations.compartments or line.free_symbols != {x}:
+            continue
+        slope = float(line.diff(x))
+        below = law.cdf(-float(line.subs(x, 0)) / slope)
+        if (share := below if slope > 0 else 1 - below) > MAX_NEGATIVE:
+            raise ValueError(
+                f"Under Demographic noise, {y} is below zero for {share:.1%} of the time: it holds "
+                "too few people for that noise to stand for them. For their own law, count them: "
+                'ek.simulate(model, method="gillespie", paths=1000).plot("histogram").'
+            )
+
+
+def _closed_equation(model: Model, x: sp.Symbol) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Expr]]:
+    """Return the Itô drift of x, its drift as written, and its noises, as formulas in x alone.
+
+    With them come the other states that conserved totals fix.
+    """
     equations = model.equations
     for source in model.noise:
         if not isinstance(source, Proportional | OnParameter | Brownian | Demographic):
@@ -110,7 +135,7 @@ def _closed_equation(model: Model, x: sp.Symbol) -> list[sp.Expr]:
             f"The Itô drift of {x} is not defined. Look for a division by zero, or for a step in "
             "noise that is read in Stratonovich's sense."
         )
-    return terms
+    return terms, known
 
 
 def _number(value: float) -> sp.Expr:

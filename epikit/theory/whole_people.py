@@ -1,11 +1,11 @@
-"""The flows as a chain on whole people: will an outbreak take off, and when will it end?"""
+"""The flows as a chain on whole people, and the mean time until its infection ends."""
 
 import math
 
 import numpy as np
 import sympy as sp
 from numpy.lib.stride_tricks import as_strided
-from scipy import sparse, special
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from epikit.core.calls import explained
@@ -14,77 +14,11 @@ from epikit.core.equations import Flow
 from epikit.core.inputs import quote
 from epikit.core.model import Model, checked_model
 from epikit.core.noise import Demographic
-from epikit.theory.disease_free import rest_state
-from epikit.theory.slopes import slope_at_zero
+from epikit.theory.assumptions import check_carriers
 
 MAX_STATES = 20_000
 MAX_WORK = 10**9  # states × the square of the band that holds their links
 LONGEST = 1e280  # beyond this, rates of escape underflow
-
-
-@explained
-def outbreak_chance(model: Model) -> float:
-    """Return the chance of a major outbreak, from the infected at the start.
-
-    Everyone else is held at the disease-free state, so that cases act alone: a branching
-    process, with a type for each infected state. It is the limit of a large population.
-    """
-    _check_chain(model, "outbreak_chance")
-    cases = _counts(model, model.infected)
-    births, moves, ends = _rates_per_case(model)
-    leaving = np.diag(moves.sum(axis=1) + ends) - moves
-    if not (can_end := _reaches(moves) @ (ends > 0)).all():
-        raise ValueError(
-            f"A case in {model.infected[can_end.argmin()]} stays infected for ever, so no "
-            "outbreak is minor. Give it a way out at a positive rate, or leave it out of infected=."
-        )
-
-    # A line can last only if it leads to types that, among themselves, more than replace a case.
-    offspring, reaches = np.linalg.solve(leaving, births), _reaches(births + moves)
-    radii = [abs(np.linalg.eigvals(offspring[np.ix_(c, c)])).max() for c in reaches & reaches.T]
-    live = reaches @ (np.array(radii) > 1 + 1e-13)
-
-    # Near the threshold, plain iteration crawls and 1 − q loses its digits. So solve for the
-    # chance p = 1 − q itself, by Newton's method, which falls from 1 to the largest root.
-    p = live.astype(float)
-    for _ in range(100):
-        balance = (1 - p) * (births @ p) + (moves * (p - p[:, None])).sum(axis=1) - ends * p
-        slope = (1 - p)[:, None] * births - np.diag(births @ p) - leaving
-        p[live] -= np.linalg.solve(slope[np.ix_(live, live)], balance[live])
-    return abs(math.expm1(special.xlog1py(cases, -p).sum()))
-
-
-def _rates_per_case(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return how fast a case of type j makes a case of type k, turns into one, and ends."""
-    equations, rest = model.equations, np.array([*rest_state(model).values()])
-    types = equations.infected
-    births, moves = np.zeros((2, len(types), len(types)))
-    ends = np.zeros(len(types))
-    for flow in equations.flows:
-        if flow.source not in types and flow.target not in types:
-            continue
-        slopes = tuple(slope_at_zero(flow.rate, x, types) for x in types)
-        with np.errstate(all="ignore"):
-            rates = np.array(numeric(equations, slopes)(0.0, rest, model.values))
-        needs_others = flow.source in types and np.delete(rates, types.index(flow.source)).any()
-        if needs_others or not (np.isfinite(rates) & (rates >= 0)).all():
-            raise ValueError(
-                f"{quote(flow.text)} has no steady rate per case while cases are few, so they do "
-                "not act alone. A rate needs a finite slope there, never negative, and must be "
-                "zero when its source is empty. Change it, or count outbreaks in a simulation."
-            )
-        if flow.source not in types:
-            births[:, types.index(flow.target)] += rates
-        elif flow.target in types:
-            moves[:, types.index(flow.target)] += rates
-        else:
-            ends += rates
-    return births, moves, ends
-
-
-def _reaches(rates: np.ndarray) -> np.ndarray:
-    """Return whether type j leads to type k, in any number of steps or none."""
-    return np.isfinite(csgraph.shortest_path(sparse.csr_matrix(rates > 0)))
 
 
 @explained
@@ -93,8 +27,9 @@ def extinction_time(model: Model) -> float:
 
     It is inf if the infection may never end. The chain may have up to 20,000 states.
     """
-    _check_chain(model, "extinction_time")
-    if not any(_counts(model, model.infected)):
+    check_chain(model, "extinction_time")
+    check_carriers(model, noise=False)
+    if not any(whole_counts(model, model.infected)):
         return 0.0
     chain = _chain(model)
     size = chain.shape[0]
@@ -126,7 +61,7 @@ def _chain(model: Model) -> sparse.csr_matrix:
     infected = [equations.states.index(x) for x in equations.infected]
     rates_at = numeric(equations, tuple(flow.rate for flow in flows))
 
-    states = [_counts(model, model.states)]
+    states = [whole_counts(model, model.states)]
     numbers, links = {states[0]: 1}, {(0, 0): 0.0}
     with np.errstate(all="ignore"):
         for number, state in enumerate(states, start=1):  # the list grows as states are found
@@ -209,7 +144,7 @@ def _too_large(model: Model, size: str) -> ValueError:
     )
 
 
-def _check_chain(model: Model, name: str) -> None:
+def check_chain(model: Model, name: str) -> None:
     equations = checked_model(model).equations
     if others := [source for source in model.noise if not isinstance(source, Demographic)]:
         kind = type(others[0]).__name__
@@ -225,7 +160,7 @@ def _check_chain(model: Model, name: str) -> None:
     raise ValueError(f"ek.{name} counts whole people at fixed rates, and {problem}")
 
 
-def _counts(model: Model, names: tuple[str, ...]) -> tuple[int, ...]:
+def whole_counts(model: Model, names: tuple[str, ...]) -> tuple[int, ...]:
     for name in names:
         if model.initial[name] % 1 or model.initial[name] > 1e15:
             raise ValueError(

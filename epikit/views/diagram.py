@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from epikit.core.model import Model
+from epikit.core.shorthands import written_rate
 from epikit.views.style import colours, math_text, png, styled
 
 COLUMNS = 6
@@ -22,7 +23,7 @@ def diagram_png(model: Model) -> bytes:
     """Return the diagram as a PNG: an untrusted notebook would drop an SVG."""
     routes: dict[tuple[sp.Symbol, sp.Symbol], sp.Expr] = defaultdict(int)
     for flow in model.equations.flows:
-        routes[flow.source, flow.target] += flow.rate
+        routes[flow.source, flow.target] += written_rate(flow, model.equations)
     equations = model.equations
     # What feeds a drift= state moves nobody, so its arrows are dotted and carry no rate.
     feeds = [

@@ -14,8 +14,9 @@ from IPython.display import display
 from epikit.core.calls import explained
 from epikit.core.inputs import one_of
 from epikit.core.model import Model, checked_model
+from epikit.solvers.plan import A_FRAME, Plan
 from epikit.solvers.run import Run
-from epikit.solvers.simulate import Plan, simulate
+from epikit.solvers.simulate import simulate
 from epikit.theory.growth import Growth, prepare
 from epikit.views import page, readings
 from epikit.views.controls import Controls, in_colab
@@ -197,8 +198,8 @@ class Explorer:
         self._find_growth()
 
     def _make_plan(self, **changes: Any) -> None:
-        self._plan = Plan(self._start, saves=200, **(self._options | changes))
-        self._noise = self._plan.randomness = KeptNoise(self._plan.randomness, self._plan.work)
+        self._plan = Plan(self._start, budget=A_FRAME, **(self._options | changes))
+        self._noise = self._plan.randomness = KeptNoise(self._plan.randomness, self._plan.paths)
 
     def _use_seed(self, seed: int) -> None:
         self._make_plan(seed=seed)

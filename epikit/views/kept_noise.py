@@ -15,33 +15,34 @@ _recent: list[weakref.ref["KeptNoise"]] = []
 
 
 class KeptNoise(Randomness):
-    """The same numbers as `fresh` gives, remembered if those of `path_steps` fit in memory."""
+    """The same numbers as `fresh` gives, remembered if those of all `paths` fit in memory."""
 
-    def __init__(self, fresh: Randomness, path_steps: int) -> None:
+    def __init__(self, fresh: Randomness, paths: int) -> None:
         super().__init__(fresh.seed, fresh.motions, given=fresh.given)
-        self.fits = 8 * path_steps * max(self.motions, 1) <= MAX_BYTES
-        self.kept: dict[object, list[tuple[Block, np.ndarray]]] = {}
-        self.last_events: tuple[object, Events] | None = None
-        self.last_uniforms: dict[int, tuple[object, np.ndarray]] = {}
+        self.paths, self.dt = paths, 0.0
+        self.kept: dict[object, list[np.ndarray]] = {}
+        self.last_events: tuple[Sources, Events] | None = None
+        self.last_uniforms: dict[int, tuple[range, np.ndarray]] = {}
 
     def increments(self, paths: range, grid: Grid, size: int) -> Iterator[tuple[Block, np.ndarray]]:
-        if not self.fits:
+        if 8 * self.paths * grid.steps * max(self.motions, 1) > MAX_BYTES:
             return super().increments(paths, grid, size)
-        if (asked := (paths, grid, size)) not in self.kept:
-            self.kept[asked] = list(super().increments(*asked))
-        return iter(self.kept[asked])
+        if grid.dt != self.dt:  # a slider has made the rates too fast for the first step
+            self.kept, self.dt = {}, grid.dt
+        if (drawn := self.kept.get((paths, size))) is None:
+            drawn = self.kept[paths, size] = [dW for _, dW in super().increments(paths, grid, size)]
+        return zip(grid.blocks(size), drawn, strict=True)
 
     def events(self, sources: Sources, paths: int, grid: Grid) -> Events:
-        asked = (sources, paths, grid)
-        if self.last_events is None or self.last_events[0] != asked:
-            self.last_events = (asked, super().events(*asked))
+        if self.last_events is None or self.last_events[0] != sources:
+            self.last_events = (sources, super().events(sources, paths, grid))
         return self.last_events[1]
 
     def uniforms(self, source: int, paths: range, grid: Grid, room: int) -> np.ndarray:
         asked, kept = self.last_uniforms.get(source, (None, np.empty(0)))
-        if asked != (paths, grid) or kept.shape[1] < room:
+        if asked != paths or kept.shape[1] < room:
             kept = super().uniforms(source, paths, grid, 2 * room)  # enough for a rate that rises
-            self.last_uniforms[source] = ((paths, grid), kept)
+            self.last_uniforms[source] = (paths, kept)
         return kept[:, :room]
 
     def mark_used(self) -> None:

@@ -5,9 +5,11 @@ import re
 import sympy as sp
 from IPython.display import display
 
-from epikit.core.model import Model
+from epikit.core.model import Model, spelled_out
 from epikit.core.notation import number
+from epikit.core.shorthands import as_written, written_rate
 from epikit.core.symbols import REGIME
+from epikit.core.variation import terms_of
 from epikit.views.diagram import diagram_png
 from epikit.views.line_breaks import Pieces, aligned, times
 
@@ -33,6 +35,8 @@ def equations_and_numbers(model: Model) -> str:
     states = model.equations.own_states
     rows = {f"d{model.latex(x)}": _right_side(model, i) for i, x in enumerate(states)}
     parts = [aligned(rows, most_abreast=1)]
+    if definitions := _shorthands(model):
+        parts.append(f"Here {', &ensp;'.join(definitions)}.")
     if model.equations.stratonovich:
         parts.append(r"The noise is read in Stratonovich's sense, written $\circ\,dB$.")
     if model.equations.demographic:
@@ -58,6 +62,20 @@ def equations_and_numbers(model: Model) -> str:
     return "\n\n".join([*parts, "Start: " + ", &ensp;".join(starts)])
 
 
+def _shorthands(model: Model) -> list[str]:
+    """Return the definition of each name in `where`, and of the kit's own N if it is used."""
+    equations = model.equations
+    meanings = {name: as_written(str(text), equations) for name, text in model.where.items()}
+    used = sp.Tuple(terms_of(equations), *map(model.expr, model.where))
+    for kits_own in (s for s in equations.shorthands if s.name not in model.where):
+        if kits_own.value.is_Add and used.has(kits_own.value):
+            meanings[kits_own.name] = kits_own.value
+    return [
+        f"${spelled_out(model, sp.Symbol(name))} = {spelled_out(model, meaning)}$"
+        for name, meaning in meanings.items()
+    ]
+
+
 def _regimes(model: Model) -> str:
     """Return a table with a row a regime: the values there, and the rates of leaving it."""
     rates = model.equations.switching_rates
@@ -80,7 +98,8 @@ def _counter(model: Model, j: int) -> str:
 def _right_side(model: Model, i: int) -> Pieces:
     equations = model.equations
     state = equations.states[i]
-    terms = [flow.change(state) * flow.rate for flow in equations.flows if flow.change(state)]
+    flows = [flow for flow in equations.flows if flow.change(state)]
+    terms = [flow.change(state) * written_rate(flow, equations) for flow in flows]
     terms = terms or sorted(
         sp.Add.make_args(equations.written_drift[i]), key=lambda t: t.could_extract_minus_sign()
     )

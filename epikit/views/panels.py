@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
+from epikit.core.flows import is_flow
 from epikit.solvers.run import SMALLEST, Run, at_end, sampling_error, spells
 
 SHOWN_PATHS = 3
@@ -204,7 +205,7 @@ class Logs(Paths):
         super().update(run, calm, rescale=rescale)
         hidden = (self.values(run)[:, run.t > 0] < SMALLEST).any(axis=1)
         # A path can dip and recover between two saved times. The run noted that for each state.
-        name = str(run.model.expr(self.formulas[0]))
+        name = "" if is_flow(self.formulas[0]) else str(run.model.expr(self.formulas[0]))
         watched = dict(zip(run.model.states, run.model.equations.non_negative, strict=True))
         if watched.get(name):
             hidden |= run.ensemble.negative[:, run.model.states.index(name)]

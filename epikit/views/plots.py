@@ -6,16 +6,18 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epikit.core.flows import counter_of, is_flow, read_route
 from epikit.core.inputs import finite, one_of
 from epikit.core.model import Model
 from epikit.solvers.run import Run
 from epikit.solvers.simulate import without_noise
 from epikit.theory.growth import growth_rate
 from epikit.views import panels
-from epikit.views.style import PALETTE, colours, math_text, styled
+from epikit.views.style import PALETTE, colours, math_text, plain_text, styled
 
 VIEWS: dict[str, type[panels.Panel]] = {
     "paths": panels.Paths,
@@ -58,7 +60,7 @@ def formulas_for(model: Model, view: str, show: Shown) -> list[list[str]]:
     chosen = [show] if isinstance(show, str) else list(show or [])
     states = [x.name for x in model.equations.own_states]
     for formula in chosen:
-        model.expr(formula)
+        _states_in(model, formula)
     if one_of(view, VIEWS, "a view") != "phase":
         default = model.infected if view == "log" else ()
         return [[formula] for formula in chosen or default or states]
@@ -73,15 +75,33 @@ def shown_in(view: str, show: Shown) -> Shown:
     return None if view == "phase" and (isinstance(show, str) or len(show or ()) != 2) else show
 
 
+def _states_in(model: Model, formula: str) -> set[sp.Basic]:
+    """Return the symbols of a formula, or for a counted flow the compartment that it fills."""
+    if not is_flow(formula):
+        return model.expr(formula).free_symbols
+    source, target = read_route(
+        counter_of(formula, model.equations), model.equations, source=formula
+    )
+    return {target or source}
+
+
+def _name(model: Model, formula: str) -> str:
+    if is_flow(formula):
+        return plain_text(f"{counter_of(formula, model.equations)}, so far".replace("->", "→"))
+    return math_text(model.latex(formula), str(formula))
+
+
 def colour_of(model: Model, formula: str) -> str:
     """Return the colour of the first state in a formula."""
-    used = {x.name for x in model.expr(formula).free_symbols}
+    used = {x.name for x in _states_in(model, formula)}
     return next((tint for name, tint in colours(model).items() if name in used), PALETTE[-1])
 
 
 def follows_growth(model: Model, formula: str) -> bool:
     """Return whether a formula is in the infected states alone."""
-    return set() < model.expr(formula).free_symbols <= set(model.equations.infected)
+    return not is_flow(formula) and set() < _states_in(model, formula) <= {
+        *model.equations.infected
+    }
 
 
 class Picture:
@@ -104,7 +124,7 @@ class Picture:
         for k, formulas in enumerate(groups):
             colour = colour_of(model, formulas[-1])
             self.panels.append(VIEWS[view](axes[k % len(axes)], formulas, colour, run))
-        self.names = [[math_text(model.latex(f), str(f)) for f in formulas] for formulas in groups]
+        self.names = [[_name(model, formula) for formula in formulas] for formulas in groups]
         self._label(view)
         self.predicts = [
             panel

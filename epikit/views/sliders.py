@@ -6,9 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 import sympy as sp
 
 from epikit.core import noise
+from epikit.core.codegen import numeric
 from epikit.core.inputs import finite, one_of, positive
 from epikit.core.model import Model, refuse_overridden, revised
 from epikit.core.symbols import REGIME, ByRegime
@@ -56,7 +58,11 @@ def make_sliders(model: Model, choice: Choice, *, counting: bool) -> dict[str, w
     for given, limits in choice.items():
         name = one_of(given, numbers, "a parameter or a state of this model")
         value, role = numbers[name], _role(model, name)
-        low, high, step = _checked(name, limits) if limits is not None else _natural(value, role)
+        if limits is None:
+            low, high = (_short_of_negative(model, name, end) for end in _natural(value, role))
+            step = 0.0
+        else:
+            low, high, step = _checked(name, limits)
         low, high = min(low, value), max(high, value)  # or the slider would move the model
         step = step or _step_through(value, low, high)
         start = name in model.initial
@@ -90,11 +96,37 @@ def _checked(name: str, limits: Any) -> tuple[float, float, float]:
     return low, high, positive(limits[2], f"The step of {name}") if len(limits) == 3 else 0.0
 
 
-def _natural(value: float, role: str) -> tuple[float, float, float]:
+def _natural(value: float, role: str) -> tuple[float, float]:
     if role == "jump size" and abs(value) < 0.9:  # a share: -1 would remove everyone
-        return -0.9, 0.9, 0.0
+        return -0.9, 0.9
     reach = (4 if role.startswith("noise") else 2) * abs(value) or 1.0
-    return -reach * (value < 0), reach, 0.0
+    return -reach * (value < 0), reach
+
+
+def _short_of_negative(model: Model, name: str, end: float) -> float:
+    """Return `end`, or the last value on the way to it at which no flow has turned negative."""
+    equations = model.equations
+    if name not in model.params or not equations.flows:
+        return end
+    rates_at = numeric(equations, tuple(flow.rate for flow in equations.flows))
+    t = np.linspace(0, model.period or model.t_end, 721)
+    trace = 1e-6 * max(map(abs, model.initial.values()))  # an empty compartment hides a sign
+    people = [x.name for x in equations.compartments]
+    state = [max(start, trace) if x in people else start for x, start in model.initial.items()]
+
+    def negative(value: float) -> np.ndarray:
+        values = np.array([*{**model.params, name: value}.values()])
+        with np.errstate(all="ignore"):
+            return np.array([np.min(rate) < 0 for rate in rates_at(t, state, values)])
+
+    good, bad = model.params[name], end
+    already = negative(good)
+    if not (negative(bad) & ~already).any():
+        return end
+    for _ in range(50):
+        middle = (good + bad) / 2
+        good, bad = (good, middle) if (negative(middle) & ~already).any() else (middle, bad)
+    return float(f"{good:.12g}")
 
 
 def _step_through(value: float, low: float, high: float) -> float:

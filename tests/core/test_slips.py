@@ -138,7 +138,8 @@ def test_a_slip_in_a_call_is_named(action, advice):
     ],
 )
 def test_a_forgotten_carrier_is_told_from_an_import(flows, drift, mend):
-    assert mend in refusal(ek.r0, seir(flows=flows, drift=drift, infected=["I"]))
+    model = seir(flows=flows, drift=drift, infected=["I"], where={"N": "S + E + I + R"})
+    assert mend in refusal(ek.r0, model)
 
 
 def test_ln_stays_free_as_a_parameters_name():

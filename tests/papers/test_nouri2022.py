@@ -1,6 +1,7 @@
 """Nouri et al.: the equations as printed, where they go negative, and the audit's verdicts."""
 
 import math
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -49,7 +50,9 @@ def test_the_model_is_system_2():
 
 @pytest.mark.parametrize("name", R0)
 def test_r0(name):
-    assert ek.r0(nouri.scenarios[name]) == pytest.approx(R0[name], abs=1e-6)
+    model = nouri.scenarios[name]
+    with pytest.warns(match="e -> i.* is negative") if model.params["delta"] > 1 else nullcontext():
+        assert ek.r0(model) == pytest.approx(R0[name], abs=1e-6)
 
 
 @pytest.mark.parametrize("name", PRINTED)

@@ -113,7 +113,7 @@ def test_one_event_moves_all_states_by_sizes_taken_before_it():
         method="euler",
     )
     assert np.array_equal(run["A"][:, -1], 1 + counts(run) % 2)
-    assert (run["N"] == 3).all()
+    assert (run["A + B"] == 3).all()
 
 
 @pytest.mark.parametrize("size", ["mark", "mark^2*X"])

@@ -5,7 +5,12 @@ import sympy as sp
 import epikit as ek
 from epikit.theory.slopes import slope_at_zero
 
-MODEL = ek.Model("m", params={"p": 1, "q": 0.5, "a": 3}, initial={"S": 7, "I": 0, "J": 0})
+MODEL = ek.Model(
+    "m",
+    where={"N": "S + I + J"},
+    params={"p": 1, "q": 0.5, "a": 3},
+    initial={"S": 7, "I": 0, "J": 0},
+)
 
 
 def slope(text, **params):

@@ -5,7 +5,8 @@ def chain(length, *noise):
     names = [f"X{i}" for i in range(length)]
     flows = [f"{x} ->: (a{x[1:]} + b{x[1:]})*{x}" for x in names]
     params = {f"{letter}{i}": 0.1 for letter in "ab" for i in range(length)}
-    return ek.Model("m", flows=flows, params=params, initial=dict.fromkeys(names, 1), noise=noise)
+    starts, where = dict.fromkeys(names, 1), {"N": " + ".join(names)}
+    return ek.Model("m", flows=flows, params=params, where=where, initial=starts, noise=noise)
 
 
 def shown(model, function):

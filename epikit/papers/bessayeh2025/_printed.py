@@ -12,7 +12,7 @@ _model = scenarios["extinction"]
 # The model's symbols, with those of the scheme and a name for the right side of (16).
 NOTATION = Model(
     "Symbols of Bessayeh et al.",
-    flows=[f"{x} ->: d*{x}" for x in _model.states],  # any flows will do, to give N a meaning
+    where={"N": " + ".join(_model.states)},
     params={**_model.params, "Delta_t": 1, "epsilon": 1, "E_min": 1},
     initial=dict(_model.initial),
     labels={name: _model.latex(name) for name in _model.params}

@@ -44,9 +44,12 @@ def at_start(model: Model, formulas: Iterable[sp.Expr]) -> Json:
     return function("v, laws", [*body, *lines, f"return [{', '.join(results)}]"])
 
 
-def along_path(equations: Equations, formulas: Iterable[sp.Expr]) -> Json:
+def along_path(
+    equations: Equations, formulas: Iterable[sp.Expr], *, are_rates: bool = True
+) -> Json:
     """Return a function of `(t, x, p, out)` that fills `out` with the formulas' values."""
-    lines, results = straight_line([*formulas], names_in(equations, []), JAVASCRIPT)
+    people = equations.compartments if are_rates else ()
+    lines, results = straight_line([*formulas], names_in(equations, []), JAVASCRIPT, people=people)
     filled = [f"out[{i}] = {result}" for i, result in enumerate(results)]
     return function("t, x, p, out", [*unpack(equations), *lines, *filled])
 

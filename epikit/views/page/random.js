@@ -78,7 +78,8 @@
 
     /** Standard normals for one path: a motion at a time, then a step at a time. */
     normals(path, count) {
-      const drawn = this.kept[path] ?? new Generator(this.seed, path, BROWNIAN).normals(count);
+      if (this.kept[path]?.length >= count) return this.kept[path];
+      const drawn = new Generator(this.seed, path, BROWNIAN).normals(count);
       if (count * this.paths <= MAX_KEPT) this.kept[path] = drawn;
       return drawn;
     }

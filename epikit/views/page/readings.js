@@ -68,6 +68,17 @@
     return Object.assign(reading, { work: work() });
   }
 
+  /** R₀, with what the kit says of a negative rate into an infected state. */
+  function reproduction(recipe, numbers) {
+    const { inflows } = recipe.r0;
+    const rates = inflows?.rates(numbers, recipe.laws) ?? [];
+    const rounding = 1e-12 * Math.max(...rates.map(Math.abs));
+    const negative = inflows?.signs.find((_, k) => rates[k] < -rounding);
+    if (negative?.infects) return { text: "R₀: no value", note: negative.message };
+    const note = [recipe.r0.note, negative?.message].filter(Boolean).join(" ");
+    return threshold("R₀", { ...recipe.r0, note }, recipe, numbers, simulatedR0, r0Reading);
+  }
+
   function readout({ label, formula }, numbers, laws) {
     if (!formula) {
       const note = "A readout that is not available is written in Python, and needs a notebook.";
@@ -82,15 +93,15 @@
     const own = recipe.readouts.map((one) => readout(one, numbers, recipe.laws));
     if (!recipe.growth) return own;
     return [
-      threshold("R₀", recipe.r0, recipe, numbers, simulatedR0, r0Reading),
+      reproduction(recipe, numbers),
       ...own,
       threshold("growth rate", recipe.growth, recipe, numbers, simulatedRate, growthReading),
     ];
   }
 
   /** The readings that say what befell a run's paths. */
-  function reports({ states, guarded, method, clips, stepper, grid }, run) {
-    const [found, { calm, paths }] = [[], run];
+  function reports({ states, guarded, method, clips, stepper }, run) {
+    const [found, { calm, paths, grid }] = [[], run];
     const negative = run.negative.filter((path) => path.includes(true)).length;
     if (guarded.includes(true) && method !== "ode") {
       found.push({ text: `negative paths: ${share(negative / paths)}` });
@@ -101,6 +112,10 @@
       const outcome = clips ? "They are clipped to zero." : "The values are kept.";
       const note = `${negative} of ${paths} paths went below zero (${where.join(", ")}).`;
       found.push({ note: `${note} ${outcome}` });
+    }
+    if (grid.isCoarse) {
+      const note = `dt = ${grid.dt} is too coarse for these rates: even without noise,`;
+      found.push({ note: `${note} it puts a state off by over 5% of its range.` });
     }
     if (run.diverged) {
       const note = `${run.diverged} of ${paths} paths blew up or lost their value.`;

@@ -2,23 +2,27 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import sympy as sp
 
+from epikit.core.flows import is_flow
 from epikit.core.inputs import quote
 from epikit.core.model import Model
 from epikit.solvers import schemes
 from epikit.solvers.gillespie import MAX_EVENTS
-from epikit.solvers.simulate import Plan
+from epikit.solvers.grid import Grid
+from epikit.solvers.plan import A_FRAME, Plan
 from epikit.solvers.timetable import mixes_time_and_state, timed_steps
 from epikit.views.page import labels
 from epikit.views.page.printing import Json, along_path, at_start, law_table, stepper
 from epikit.views.page.thresholds import growth_plan, r0_plan
+from epikit.views.page.trust import Ranges, sampled
 from epikit.views.plots import Shown, colour_of, follows_growth, formulas_for, shown_in
 
 if TYPE_CHECKING:
     from epikit.views.explorer import Explorer
 
-VERSION = 2  # raise it when the page's scripts can no longer read an older recipe
+VERSION = 3  # raise it when the page's scripts can no longer read an older recipe
 SCHEMES = {
     "euler": schemes.euler,
     "sdeint.itoEuler": schemes.euler,
@@ -30,8 +34,8 @@ SCHEMES = {
 def recipe(explorer: "Explorer") -> Json:
     """Return the explorer as it was first opened. Raise ValueError if it cannot run in a page."""
     model, view, options = explorer._start, explorer._first_view, explorer._options
-    plan = Plan(model, saves=200, **options)
-    _check_travels(model, plan.method.name, options)
+    plan = Plan(model, budget=A_FRAME, **options)
+    _check_travels(model, plan.method.name, options, explorer._show)
     numbers, is_ode = {**model.params, **model.initial}, plan.method.name == "ode"
     ranges = {name: (slider.min, slider.max) for name, slider in explorer.sliders.items()}
     sliders = [
@@ -62,12 +66,15 @@ def recipe(explorer: "Explorer") -> Json:
         "readouts": readouts,
         "r0": r0_plan(model, ranges) if model.infected else None,
         "growth": growth_plan(model, ranges) if model.infected else None,
+        "times": _times(model, plan, ranges).tolist(),
         **_dynamics(model, plan),
         **_pictures(model, explorer._views, explorer._show),
     }
 
 
-def _check_travels(model: Model, method: str, options: Json) -> None:
+def _check_travels(model: Model, method: str, options: Json, show: Shown) -> None:
+    if flows := [*filter(is_flow, [show] if isinstance(show, str) else show or ())]:
+        raise ValueError(f"A page does not count flows. Take {quote(flows[0])} out of show=.")
     if callable(options.get("method")):
         problem = f"its step {quote(method)} is written in Python"
     elif method not in (*SCHEMES, "ode", "gillespie"):
@@ -80,6 +87,14 @@ def _check_travels(model: Model, method: str, options: Json) -> None:
         f"The explorer of {quote(model.name)} cannot run in a page: {problem}. A page draws its "
         'own noise, for method="euler", "milstein", "positive", "ode" or "gillespie".'
     )
+
+
+def _times(model: Model, plan: Plan, ranges: Ranges) -> np.ndarray:
+    """Return one set of saved times for all the sliders' ranges: a page has no others."""
+    grid, times = plan.grid, plan.grid.saved_times
+    for moved in sampled(model, ranges, lambda moved: moved) if plan.save_at is None else ():
+        times = plan.detailed(times, moved, grid.dt, slack=4)
+    return Grid(grid.t_end, grid.dt, save_at=times, exactly=not plan.method.order).saved_times
 
 
 def _dynamics(model: Model, plan: Plan) -> Json:
@@ -97,7 +112,7 @@ def _dynamics(model: Model, plan: Plan) -> Json:
         "guarded": [*equations.non_negative],
         "clips": plan.clip,
         "grid": {"dt": grid.dt, "end": grid.t_end, "steps": grid.steps},
-        "times": grid.saved_times.tolist(),
+        "ownStep": None if plan.given_dt else {"mostWork": plan.budget.work},
         "flows": flows,
         "laws": [law_table(source.marks) for source in equations.jumps],
         "switches": [source.switch and [*source.switch] for source in equations.jumps],
@@ -153,5 +168,5 @@ def _pictures(model: Model, views: list[str], show: Shown) -> Json:
         {"name": view, "panels": [[*map(shown.index, group)] for group in groups]}
         for view, groups in panels.items()
     ]
-    observe = along_path(model.equations, formulas)
+    observe = along_path(model.equations, formulas, are_rates=False)
     return {"quantities": quantities, "observe": observe, "views": views_in_order}

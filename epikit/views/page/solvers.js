@@ -1,6 +1,9 @@
 // The loops of solvers/kernels.py. Every formula that they call comes from the recipe.
 "use strict";
 {
+  // As in solvers/defaults.py and step_error.py.
+  const [NEARLY_SUITS, TOO_COARSE, RUNAWAY] = [0.02, 0.05, 1e9];
+
   /** Take the state `x` through a grid, in place, and call `visit` after each of `stops` steps. */
   function advance(stepper, x, p, { dt, end, steps }, { normals, events }, work, stops, visit) {
     // One kind of array for all increments keeps the generated loop quick.
@@ -90,7 +93,7 @@
     const run = blankRun(recipe, times, 1, p);
     const found = globalThis.epikit.integrate(recipe, x, p, times);
     found.path.forEach((state, slot) => run.record(0, slot, state));
-    return { ...run, negative: [found.negative], failure: found.failure, pulse: found.pulse };
+    return { ...run, ...found, negative: [found.negative] };
   }
 
   /** All the paths of a model with noise. `events` are those of the first. */
@@ -126,13 +129,57 @@
     return run;
   }
 
+  /** How far Euler's steps stray from the `calm` path, as a share of how far a state moves. */
+  function stray({ ode, times }, numbers, { path, failure }, dt) {
+    if (failure) return 0;
+    const [p, x] = [Float64Array.from(numbers), Float64Array.from(numbers.slice(-path[0].length))];
+    const [slopes, errors, lows, highs] = [x.slice(), x.map(() => 0), x.slice(), x.slice()];
+    for (let slot = 0, t = 0; slot < times.length; slot++) {
+      for (let h; (h = Math.min(dt, times[slot] - t)) > 1e-6 * dt; t += h) {
+        ode.slopes(t, x, p, slopes);
+        for (let i = 0; i < x.length; i++) x[i] += h * slopes[i];
+      }
+      if (path[slot].some((value) => Math.abs(value) > RUNAWAY * Math.max(1, ...numbers))) break;
+      path[slot].forEach((exact, i) => {
+        errors[i] = Math.max(errors[i], Math.abs(x[i] - exact));
+        [lows[i], highs[i]] = [Math.min(lows[i], exact), Math.max(highs[i], exact)];
+      });
+    }
+    const reach = (i) => Math.max(highs[i] - lows[i], 0.01 * highs[i], -0.01 * lows[i], 1e-280);
+    const worst = Math.max(...errors.map((error, i) => error / reach(i)));
+    return Number.isNaN(worst) ? Infinity : worst;
+  }
+
+  /** A function from a step to its error at these `numbers`; under switching, the worst regime's. */
+  function stepError(recipe, numbers, calm) {
+    const held = Array.from({ length: recipe.regimes }, (_, i) => [...numbers.slice(0, -1), i]);
+    const starts = recipe.regimes ? held : [numbers];
+    const paths = starts.map((own) => [own, calm ?? withoutNoise(recipe, own)]);
+    return (dt) => Math.max(...paths.map(([own, path]) => stray(recipe, own, path, dt)));
+  }
+
+  /** The grid for these numbers. The kit's own step is halved until it suits, and a user's kept. */
+  function suitedGrid(recipe, numbers, calm) {
+    const [{ grid, ownStep, paths }, errorAt] = [recipe, stepError(recipe, numbers, calm)];
+    if (!ownStep) return { ...grid, isCoarse: errorAt(grid.dt) > TOO_COARSE };
+    // The kit accepted the first error, which may be large where a wave is only a little late.
+    ownStep.allowed ??= Math.max(NEARLY_SUITS, 2 * stepError(recipe, recipe.numbers)(grid.dt));
+    for (let { dt, steps } = grid; ; steps = Math.ceil(grid.end / (dt /= 2) - 1e-6)) {
+      if (dt < grid.dt && steps * paths > ownStep.mostWork) {
+        throw new Error("These rates need a shorter step than a page can afford. Use a notebook.");
+      }
+      if (errorAt(dt) <= ownStep.allowed) return { ...grid, dt, steps };
+    }
+  }
+
   /** A run, with its `numbers` and its `calm` path. No one ODE stands for regimes that switch. */
   function simulate(recipe, numbers, noise) {
     const broken = recipe.limits.formulas(numbers, recipe.laws).findIndex((x) => !(x >= 0));
     if (broken >= 0) throw new Error(recipe.limits.messages[broken]);
     const calm = recipe.regimes ? null : withoutNoise(recipe, numbers);
-    const run = recipe.method === "ode" ? calm : withNoise(recipe, numbers, noise);
-    return { ...run, calm, numbers };
+    const grid = recipe.stepper ? suitedGrid(recipe, numbers, calm) : recipe.grid;
+    const run = recipe.method === "ode" ? calm : withNoise({ ...recipe, grid }, numbers, noise);
+    return { ...run, calm, numbers, grid };
   }
 
   Object.assign(globalThis.epikit, { advance, simulate, withoutNoise });

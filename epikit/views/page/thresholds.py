@@ -18,6 +18,7 @@ from epikit.theory.linearisation import reduce
 from epikit.theory.pacing import LEGS
 from epikit.theory.reproduction import r0_formula
 from epikit.theory.rest_formulas import rest_formulas
+from epikit.theory.signs import inflows
 from epikit.theory.varying_r0 import SHARE, thinned
 from epikit.views.page.printing import Json, at_start, stepper
 from epikit.views.page.trust import Ranges, sampled, trusted
@@ -46,7 +47,19 @@ def r0_plan(model: Model, ranges: Ranges) -> Json:
                 plan = _by_simulation(model, ranges, with_few_infections)
         except ValueError as error:
             return _no_way(error)
-    return plan | {"note": next((str(w.message) for w in said if w.category is UserWarning), "")}
+    note = next((str(w.message) for w in said if w.category is UserWarning), "")
+    return plan | {"note": note, "inflows": _inflows(model)}
+
+
+def _inflows(model: Model) -> Json:
+    """Return the rates whose signs R₀ rests on. For a sign, any size of a compartment will do."""
+    equations = model.equations
+    empty = {x: sp.Max(x, 1e-9) for x in equations.compartments}
+    checked = inflows(equations)
+    return {
+        "rates": at_start(model, (inflow.rate.xreplace(empty) for inflow in checked)),
+        "signs": [{"infects": inflow.infects, "message": inflow.message} for inflow in checked],
+    }
 
 
 def growth_plan(model: Model, ranges: Ranges) -> Json:
