@@ -13,7 +13,6 @@ from itertools import product
 import numpy as np
 from scipy import optimize
 
-CUTOFF = 1.9207  # half the 95% point of χ² with one degree of freedom
 ROUNDS, MOST_POINTS = 25, 12
 LOUD = 0.45  # a Monte Carlo error that hides the top, unless the particles are doubled
 CAREFUL = 5  # times the particles, for a value that counts
@@ -84,6 +83,7 @@ class Surface:
     intensity: np.ndarray
     reach: float
     rng: np.random.Generator
+    cutoff: float = 1.9207  # an interval's fall; half the 95% point of χ²
 
     @property
     def lowest(self) -> np.ndarray:
@@ -225,10 +225,10 @@ class Surface:
             start = np.clip(inner.at + step * ridge, self.lowest, self.highest)
             place = start[index]
             point = self.climb(start, shape)
-            if point.value < top.value - CUTOFF:
+            if point.value < top.value - self.cutoff:
                 point = self._second_try(point, inner, across)
             points.append(point)
-            allowed = CUTOFF + 2 * min(math.hypot(top.stderr, point.stderr), 1)
+            allowed = self.cutoff + 2 * min(math.hypot(top.stderr, point.stderr), 1)
             drop = top.value - point.value
             if is_adjusted:
                 peak = max(peak, adjusted := point.value + self._log_room(point.shape))

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epikit.core.model import Model
+from epikit.core.noise import Demographic
 from epikit.data.likelihood import Likelihood
+from epikit.data.observations import first_count
 from epikit.data.observing import Predictor
 
 if TYPE_CHECKING:
@@ -50,6 +52,7 @@ class Fit:
     kind: str = field(init=False)
     _predict: Predictor
     _filtered: Likelihood | None = None
+    _with_chance: bool = False
 
     def __post_init__(self) -> None:
         estimated = len(self.params) + (self.loss == "negative_binomial")
@@ -67,8 +70,15 @@ class Fit:
             return self._filtered.plot(ax=ax)
         return plot_fit(self, partial(self._predict, self.model), ax=ax)
 
+    def _what_intervals_cover(self) -> str:
+        joint = "and" if self._with_chance else "but not"
+        text = f"The intervals allow for errors in counting, {joint} for the outbreak's own chance."
+        if any(not isinstance(source, Demographic) for source in self.model.noise):
+            text += " They leave out the model's noise, which particles= fits."
+        return text
+
     def __repr__(self) -> str:
-        what = "counts" if self.kind == "prevalence" else "new counts after the first date"
+        what = "counts" if self.kind == "prevalence" else "new counts"
         how = f"{self.loss} loss" + (f", {self._filtered.method}" if self._filtered else "")
         lines = [f"{self.model.name} fitted to {len(self.table)} {what} ({how})"]
         width, digits = max(map(len, self.params)), 3 if self._filtered else 4
@@ -86,4 +96,7 @@ class Fit:
             lines.append(
                 f"  a quarter of the step changes the log-likelihood by {self.step_error:+.1f}"
             )
+        lines.append(first_count(self.table))
+        if not self._filtered:
+            lines.append(self._what_intervals_cover())
         return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ import pandas as pd
 from epikit.core.calls import explained
 from epikit.core.inputs import one_of, whole
 from epikit.core.model import Model, checked_model
+from epikit.data.count_times import Dating
 from epikit.data.fit_result import Fit
 from epikit.data.likelihood import checked_particles, prepare
 from epikit.data.losses import LOSSES
 from epikit.data.noisy_fit import NoisyFit
 from epikit.data.observations import observations
-from epikit.data.observing import predictor
+from epikit.data.observing import Predictor, predictor
 from epikit.data.ode_fit import fit_ode
 from epikit.data.unknowns import check_used, guesses, reaching
 from epikit.solvers.randomness import checked_seed
@@ -37,67 +39,88 @@ def fit(
     particles: int | None = None,
     dt: float | None = None,
     method: str | StepFunction | None = None,
+    dated: str | None = None,
+    origin: str | date | float | None = None,
+    gaps: str | None = None,
+    chance: bool = True,
 ) -> Fit:
     """Return the values of the `free` names with which the model comes closest to the counts.
 
-    Time is in days, with t = 0 at the first date. Without `particles` the noise is left out.
+    Time is in days. Without `particles` the noise is left out.
 
     - `kind="prevalence"` compares the counts with a state or a formula: `observe="I"`.
     - `kind="incidence"` compares each count with what passed along a flow, `observe="S -> I"`,
-      since the date before. The first count predates t = 0 and only sets the clock.
+      in its period. One whose period begins before t = 0 is left out.
     - `kind="cumulative"` does the same with the increments of running totals.
+
+    Three options put the counts in time, and an error names the one that it needs.
+
+    - `origin`: the date or day number at which t = 0; by default the first date.
+    - `dated`: whether a date is the "start" or the "end" of its period. The weeks and months of
+      `read_counts` are starts, and other dates ends.
+    - `gaps`: whether a count next to a long gap has "covered" it, or the reports are "missing".
 
     `free` names parameters and states, whose starts are then fitted. Each keeps the sign of its
     value in `model`, which is also the first of `starts` guesses. `loss` is "squares", "poisson"
     or "negative_binomial". `scale`, a number or a formula, multiplies the model's counts.
 
-    The ODE's intervals are linearised in the logarithms, and assume that it is right and that the
-    counts' errors are independent.
+    The ODE's intervals allow for independent errors in the counts, and, if the model is in whole
+    people, for the outbreak's own chance. `chance=False` leaves that out.
 
     `particles`, such as 2000, fits the model with its noise, by the largest `likelihood` with that
     `dt` and `method`. It needs a count loss. Intensities may then be free, and the intervals come
     from profiles: an intensity's may reach zero.
     """
     loss, starts = one_of(loss, LOSSES, "a loss"), whole(starts, "starts", least=1)
+    if not isinstance(chance, bool | np.bool_):
+        raise TypeError(f"chance is {chance!r}. Give True or False.")
     if particles is None:
         _refuse_without_particles(checked_model(model), dt, method)
     guess = guesses(checked_model(model), free)
+    predict = predictor(model, observe, kind, scale)
+    table, notes = observations(counts, kind, loss, Dating(dated, origin, gaps))
     if particles is None:
-        predict = predictor(model, observe, kind, scale)
         check_used(model, guess, predict, with_noise=False)
-        table, notes = observations(counts, kind, loss)
         _check_enough(table, len(guess))
         found = fit_ode(
-            model, table, predict, guess, loss=loss, starts=starts, seed=seed, notes=notes
-        )
+            model, table, predict, guess,
+            loss=loss, starts=starts, seed=seed, chance=chance, notes=notes,
+        )  # fmt: skip
     else:
-        setup, counting, notes = prepare(model, counts, observe, kind, loss, scale, dt, method)
+        setup, counting = prepare(model, table, predict, loss, dt, method, notes)
         search = NoisyFit(
             setup, counting, guess, loss, checked_particles(particles), checked_seed(seed)
         )
-        check_used(counting, guess, setup.predictor, with_noise=True)
-        _check_enough(setup.table, len(guess))
-        # The ODE's best values are quick to find, and often a better start than the guess.
-        calm, hint = model.with_noise(), {}
-        predict = predictor(calm, observe, kind, scale)
-        if shared := {
-            name: guess[name] for name in guess if name in reaching(calm, predict, with_noise=False)
-        }:
-            with suppress(ValueError):
-                hint = fit_ode(
-                    calm,
-                    setup.table,
-                    predict,
-                    shared,
-                    loss=loss,
-                    starts=starts,
-                    seed=seed,
-                    notes=[],
-                ).params
+        check_used(counting, guess, predict, with_noise=True)
+        _check_enough(table, len(guess))
+        calm = model.with_noise()
+        hint = _by_ode(
+            calm, table, predictor(calm, observe, kind, scale), guess, loss, starts, seed
+        )
         found = search.run(model, hint, notes)
     for note in found.notes:
         warnings.warn(note, stacklevel=3)
     return found
+
+
+def _by_ode(
+    model: Model,
+    table: pd.DataFrame,
+    predict: Predictor,
+    guess: dict[str, float],
+    loss: str,
+    starts: int,
+    seed: int,
+) -> dict[str, float]:
+    """Return the ODE's best values: quick to find, and often a better start than the guess."""
+    used = reaching(model, predict, with_noise=False)
+    if shared := {name: value for name, value in guess.items() if name in used}:
+        with suppress(ValueError):
+            return fit_ode(
+                model, table, predict, shared,
+                loss=loss, starts=starts, seed=seed, chance=False, notes=[],
+            ).params  # fmt: skip
+    return {}
 
 
 def _refuse_without_particles(model: Model, dt: object, method: object) -> None:

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +13,16 @@ import pandas as pd
 from epikit.core.calls import explained
 from epikit.core.inputs import one_of, positive, whole
 from epikit.core.model import Model, checked_model, with_counters
+from epikit.data.count_times import Dating
 from epikit.data.counts import list_dates
+from epikit.data.filter_step import coarse_filter, settled_filter
 from epikit.data.losses import LOSSES
-from epikit.data.observations import observations
-from epikit.data.observing import predictor
-from epikit.data.particles import Filter, Pass
+from epikit.data.observations import first_count, observations
+from epikit.data.observing import Predictor, predictor
+from epikit.data.particles import COLLAPSE, Filter, Pass
 from epikit.solvers import methods
-from epikit.solvers.defaults import short_pulses
+from epikit.solvers.defaults import default_step, short_pulses
+from epikit.solvers.grid import resolution
 from epikit.solvers.progress import Progress
 from epikit.solvers.randomness import checked_seed
 from epikit.solvers.uncompiled import StepFunction
@@ -26,9 +30,9 @@ from epikit.solvers.uncompiled import StepFunction
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLLAPSE = 10  # effective particles; with fewer, the error's own estimate fails
 BAND = np.array([0.05, 0.5, 0.95])
 MOST_PARTICLES = 2_000_000
+MOST_WORK = 4e9  # particle-steps, at a step that the kit chose
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +68,7 @@ class Likelihood:
             f"log-likelihood {self.value:.2f}{error} ({len(self.table)} counts, "
             f"{self.particles:,} particles, {self.method}, seed {self.seed})"
         )
-        return "\n".join([line, *(f"Note: {note}" for note in self.notes)])
+        return "\n".join([line, first_count(self.table), *(f"Note: {note}" for note in self.notes)])
 
 
 @explained
@@ -81,16 +85,22 @@ def likelihood(
     dt: float | None = None,
     method: str | StepFunction | None = None,
     seed: int | None = None,
+    dated: str | None = None,
+    origin: str | date | float | None = None,
+    gaps: str | None = None,
 ) -> Likelihood:
     """Return the log of the chance of the counts, constants included, by a particle filter.
 
-    `counts`, `observe`, `kind` and `scale` are read as by `fit`. Each count scatters around what
-    the path expects: as "poisson", or as "negative_binomial" with k = `dispersion`.
+    `counts`, `observe`, `kind`, `scale`, `dated`, `origin` and `gaps` are read as by `fit`. Each
+    count scatters around what the path expects: as "poisson", or as "negative_binomial" with
+    k = `dispersion`.
 
-    `dt`, `method` and `seed` are as in `simulate`. The value is that of the scheme, with its step's
-    error, so compare values from one scheme and step.
+    `dt`, `method` and `seed` are as in `simulate`. With no `dt` here or in the model, the step is
+    shortened until the value is within a unit of its limit. With one, the value is that scheme's.
     """
-    setup, counting, notes = prepare(model, counts, observe, kind, loss, scale, dt, method)
+    predict = predictor(checked_model(model), observe, kind, scale)
+    table, notes = observations(counts, kind, loss, Dating(dated, origin, gaps))
+    setup, counting = prepare(model, table, predict, loss, dt, method, notes)
     if (dispersion is None) == (loss == "negative_binomial") and dispersion != math.inf:
         raise ValueError(
             'loss="negative_binomial" and dispersion= go together, as in dispersion=10: a count '
@@ -98,8 +108,16 @@ def likelihood(
         )
     k = math.inf if dispersion in (None, math.inf) else positive(dispersion, "dispersion")
     particles, seed = checked_particles(particles), checked_seed(seed)
-    with Progress(len(setup.table), "Filtering") as progress:
-        found = setup.run(counting, k, particles, seed, progress)
+
+    def run(setup: Filter) -> Pass:
+        with Progress(len(table), "Filtering") as progress:
+            return setup.run(counting, k, particles, seed, progress)
+
+    if setup.is_own_step:
+        setup, found = settled_filter(setup, model, particles, MOST_WORK, run)
+    else:
+        found = run(setup)
+        notes += coarse_filter(setup, counting, found, k)
     result = summary(setup, found, model, notes, particles=particles, seed=seed)
     for note in result.notes:
         warnings.warn(note, stacklevel=3)
@@ -112,32 +130,34 @@ def checked_particles(particles: object) -> int:
 
 def prepare(
     model: Model,
-    counts: Any,
-    observe: str,
-    kind: str,
+    table: pd.DataFrame,
+    predict: Predictor,
     loss: str,
-    scale: float | str,
     dt: float | None,
     method: str | StepFunction | None,
-) -> tuple[Filter, Model, list[str]]:
-    """Return the filter, the model that it runs, and what was odd in the counts."""
+    notes: list[str],
+) -> tuple[Filter, Model]:
+    """Return the filter and the model that it runs, and add to `notes` what is odd in its step."""
     if one_of(loss, LOSSES, "a loss") == "squares":
         raise ValueError(
             'Particles are weighed by the chance of each count, and loss="squares" gives none. '
             'Use loss="poisson" or loss="negative_binomial".'
         )
-    predict = predictor(checked_model(model), observe, kind, scale)
-    table, notes = observations(counts, kind, loss)
     if table.empty:
         raise ValueError("No count is left to explain. The first new count only sets the clock.")
-    counting = with_counters(model, [] if kind == "prevalence" else [observe])
+    counting = with_counters(model, [] if predict.kind == "prevalence" else [predict.observe])
     scheme = methods.chosen(method or ("euler" if model.noise else "ode"), counting)
-    dt = model.dt if dt is None else positive(dt, "dt")
+    given, last = model.given_dt if dt is None else positive(dt, "dt"), table["day"].iloc[-1]
+    dt = given or (
+        default_step(model, last, scheme.name) if scheme.order and last else resolution(last)
+    )
     # Every count ends a step. A check that shortens a dt above the gaps would change nothing.
     dt = min(dt, max(np.diff(np.unique([0, *table["since"], *table["day"]])).tolist(), default=dt))
-    if scheme.order and model.equations.uses_time and (last := table["day"].iloc[-1]):
+    if scheme.order and model.equations.uses_time and last:
         notes += short_pulses(model, last, dt)
-    return Filter(table, predict, scheme, dt), counting, notes
+    return Filter(
+        table, predict, scheme, dt, is_own_step=bool(scheme.order) and not given
+    ), counting
 
 
 def summary(
@@ -154,9 +174,10 @@ def summary(
             if len(ranked := np.sort(sample[np.isfinite(sample)])):
                 results[row, column : column + 3] = ranked[(BAND * len(ranked)).astype(int)]
     table = pd.DataFrame(np.c_[setup.table, results], setup.table.index, [*setup.table, *names])
+    table.attrs = setup.table.attrs
     return Likelihood(
         value=found.value,
-        stderr=math.inf if has_collapsed(found) else found.stderr,
+        stderr=math.inf if found.has_collapsed else found.stderr,
         table=table,
         notes=(*notes, *dict.fromkeys(found.notes), *_troubles(found, table, particles)),
         model=model,
@@ -166,10 +187,6 @@ def summary(
         method=setup.method.name + (f" at dt = {setup.dt:g}" if setup.method.order else ""),
         seed=seed,
     )
-
-
-def has_collapsed(found: Pass) -> bool:
-    return found.value == -math.inf or min(found.effective) < COLLAPSE or found.stderr > 1
 
 
 def _troubles(found: Pass, table: pd.DataFrame, particles: int) -> Iterator[str]:
@@ -190,7 +207,7 @@ def _troubles(found: Pass, table: pd.DataFrame, particles: int) -> Iterator[str]
             "surprise the model. The value is probably too low, by an unknown amount. Try more "
             'particles, values nearer to the counts, more noise, or loss="negative_binomial".'
         )
-    elif has_collapsed(found):
+    elif found.has_collapsed:
         yield (
             "The Monte Carlo error is above 1, and then cannot be measured. The value is probably "
             f"too low. Try particles={10 * particles}."

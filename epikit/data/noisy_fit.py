@@ -8,11 +8,13 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from epikit.core.model import Model, revised
-from epikit.data.climbing import CAREFUL, CUTOFF, Point, Surface, Survey
+from epikit.data.climbing import CAREFUL, Point, Surface, Survey
+from epikit.data.filter_step import settled_filter
 from epikit.data.fit_result import Fit
-from epikit.data.likelihood import has_collapsed, summary
+from epikit.data.likelihood import summary
 from epikit.data.losses import residuals
 from epikit.data.particles import Filter
 from epikit.data.unknowns import noise_only, with_values
@@ -20,8 +22,18 @@ from epikit.solvers.progress import Progress
 
 REACH = math.log(1000)
 FINER = 4
+MOST_WORK = 5e7  # particle-steps in each of about a thousand filters, at a step that the kit chose
 # The negative binomial's 1/√k is one more intensity: of the counting. Its search starts at k = 10.
 SCATTER = 10**-0.5
+
+
+def _cutoff(counts: int, unknowns: int) -> float:
+    """Return how far a profile falls at the ends of a 95% interval.
+
+    This is exact for a linear model whose scatter is fitted too, and tends to χ²'s 1.92.
+    """
+    freedom = max(counts - unknowns, 1)
+    return counts / 2 * math.log1p(stats.f.ppf(0.95, 1, freedom) / freedom)
 
 
 class NoisyFit:
@@ -51,7 +63,8 @@ class NoisyFit:
         intensity = [name in noise_only(counting) for name in guess]
         intensity += [True] if loss == "negative_binomial" else []
         rng = np.random.default_rng(seed)
-        self.surface = Surface(partial(self.height, setup), np.array(intensity), REACH, rng)
+        cutoff = _cutoff(len(setup.table), len(intensity))
+        self.surface = Surface(partial(self.height, setup), np.array(intensity), REACH, rng, cutoff)
 
     def values(self, at: np.ndarray) -> dict[str, float]:
         with np.errstate(over="ignore"):
@@ -69,7 +82,7 @@ class NoisyFit:
             found = setup.run(model, self.dispersion(at), effort * self.particles, seed)
         except ValueError:  # the solver refuses these values: a rate is negative, say
             return -math.inf, math.inf, True
-        return found.value, found.stderr, has_collapsed(found)
+        return found.value, found.stderr, found.has_collapsed
 
     def start(self, hint: dict[str, float]) -> np.ndarray:
         """Return the best of a few starts: the guess, the ODE's `hint`, and other noise."""
@@ -84,13 +97,24 @@ class NoisyFit:
         heights = [self.surface.height(start, 1)[0] for start in starts]
         return starts[int(np.argmax(heights))]
 
+    def settle_step(self, at: np.ndarray) -> None:
+        """Shorten the kit's own step as `likelihood` would at these values."""
+        model, k = with_values(self.counting, self.values(at)), self.dispersion(at)
+        self.setup, _ = settled_filter(
+            self.setup, model, self.particles, MOST_WORK,
+            lambda setup: setup.run(model, k, self.particles, self.seed),
+        )  # fmt: skip
+        self.surface = replace(self.surface, height=partial(self.height, self.setup))
+
     def run(self, model: Model, hint: dict[str, float], notes: list[str]) -> Fit:
         """Return the fit. `model` is the user's own, with no counter."""
-        sides = 2 * len(self.guess)
+        sides, start = 2 * len(self.guess), self.start(hint)
+        if self.setup.is_own_step:
+            self.settle_step(start)
         with Progress(sides + 2, "Fitting") as progress:
             # After a higher hill is found the walks begin again, and the bar waits for them.
             survey = self.surface.survey(
-                self.start(hint), len(self.guess), lambda: progress.advance(progress.done <= sides)
+                start, len(self.guess), lambda: progress.advance(progress.done <= sides)
             )
             top = survey.top
             if not survey.walks:
@@ -172,7 +196,10 @@ class NoisyFit:
         top, points = survey.top, [point for walked, _ in survey.walks.values() for point in walked]
         is_beaten = any(point.is_above(top) for point in points)
         # A value that is too low does harm only where it has just ruled a place out.
-        near = [top, *(point for point in points if 1 < (top.value - point.value) / CUTOFF < 2)]
+        near = [
+            top,
+            *(point for point in points if 1 < (top.value - point.value) / self.surface.cutoff < 2),
+        ]
         if any(point.has_collapsed for point in near):
             yield (
                 "The particles collapsed on part of a profile, so an interval may be too narrow. "

@@ -6,38 +6,26 @@ import numpy as np
 import pandas as pd
 
 from epikit.core.inputs import quote
+from epikit.data.count_times import Dating, placed
 from epikit.data.counts import list_dates, looks_cumulative
 
 
-def observations(counts: Any, kind: str, loss: str) -> tuple[pd.DataFrame, list[str]]:
+def observations(
+    counts: Any, kind: str, loss: str, dating: Dating
+) -> tuple[pd.DataFrame, list[str]]:
     """Return the counts to fit, each with its days `since` and `day`, and what was odd in them.
 
-    A new count covers the time from `since` to `day`. A prevalence has the two equal.
+    A new count covers the time from `since` to `day`. A prevalence has the two equal. The table's
+    `attrs["clock"]` turns these times back into dates.
     """
     series = _as_series(counts)
-    elapsed = series.index - series.index[0]
-    days = elapsed / pd.Timedelta(days=1) if isinstance(elapsed, pd.TimedeltaIndex) else elapsed
-    table = pd.DataFrame(
-        {"since": days, "day": days, "observed": series}, series.index, dtype=float
-    )
+    table, clock = placed(series, kind, dating)
     notes = []
-    if series.isna().any():
+    if table["observed"].hasnans:
         how = "one increment spans each gap" if kind == "cumulative" else "left out of the fit"
         notes.append(f"Blank on {list_dates(series.index[series.isna()])}: {how}.")
 
-    if kind == "incidence" and len(table) > 1:
-        gaps = table["day"].diff()
-        usual = gaps.mode().iloc[0]
-        # Gaps differ from month to month, or between Monday and Thursday. Only one that has
-        # room for two usual ones, or nearly, can hide a report.
-        missing = gaps > 1.7 * usual
-        table["since"] -= gaps.mask(missing, usual)
-        if missing.any():
-            notes.append(
-                f"Reports are missing before {list_dates(series.index[missing])}. Each count is "
-                f"taken to cover {usual:g} day(s). If it covers the whole gap, fit "
-                'counts.cumsum() with kind="cumulative".'
-            )
+    if kind == "incidence":
         if looks_cumulative(series):
             notes.append(
                 "These counts hardly ever fall, so they look cumulative. If they are running "
@@ -48,7 +36,7 @@ def observations(counts: Any, kind: str, loss: str) -> tuple[pd.DataFrame, list[
         table = table.assign(since=table["day"].shift(), observed=table["observed"].diff())
         if (table["observed"] < 0).mean() > 0.2:
             notes.append('These counts often fall. If they are new cases, pass kind="incidence".')
-    table = table.dropna()
+    table = table[table["since"] >= 0].dropna()
 
     if (negative := table["observed"] < 0).any():
         what = "The total is revised down" if kind == "cumulative" else "The count is negative"
@@ -63,7 +51,13 @@ def observations(counts: Any, kind: str, loss: str) -> tuple[pd.DataFrame, list[
             f"{list_dates(table.index[leaps])}. A backlog or a revised definition can do "
             "that, and it is fitted as it stands."
         )
+    table.attrs = {"clock": clock}
     return table, notes
+
+
+def first_count(table: pd.DataFrame) -> str:
+    """Say which days the first row of a table of observations covers."""
+    return table.attrs["clock"].describe(*table[["since", "day"]].iloc[0])
 
 
 def _leaps(table: pd.DataFrame) -> pd.Series:
@@ -87,12 +81,14 @@ def _as_series(counts: Any) -> pd.Series:
         if isinstance(counts, str) or np.ndim(counts) != 1:
             raise TypeError
         series = pd.Series(counts).astype(float)
+        series.attrs = {"period": getattr(counts, "attrs", {}).get("period")}
         if not pd.api.types.is_numeric_dtype(series.index):
             if series.index.inferred_type in ("string", "mixed"):
                 series.index = pd.to_datetime(series.index, format="ISO8601")
             if isinstance(series.index, pd.PeriodIndex):
-                series = series.to_timestamp()
-            series.index = pd.DatetimeIndex(series.index)
+                series.attrs["period"] = series.index.freqstr
+                series.index = series.index.to_timestamp()
+            series.index = pd.DatetimeIndex(series.index).tz_localize(None)
     except (TypeError, ValueError):
         raise TypeError(
             f"The counts, {quote(counts)}, are not one series of numbers. Give the result of "

@@ -9,6 +9,7 @@ from scipy import optimize, stats
 
 from epikit.core.model import Model, revised
 from epikit.data import losses
+from epikit.data.chance import NoChance, outbreak_chance_of_fit
 from epikit.data.counts import list_dates
 from epikit.data.fit_result import Fit
 from epikit.data.observing import Predictor
@@ -28,6 +29,7 @@ def fit_ode(
     loss: str,
     starts: int,
     seed: int,
+    chance: bool,
     notes: list[str],
 ) -> Fit:
     """Return the ODE's best fit to a table of observations, with more `notes`."""
@@ -59,12 +61,26 @@ def fit_ode(
     slopes = _slopes(curve, best.x) / spread[:, None]
     covariance, correlation, widths = losses.uncertainty(slopes, (y - mean) / spread, loss)
     params = values(best.x)
+    fitted, luck = revised(with_values(model, params), t_end=float(day[-1])), None
+    rival_widths = widths  # a rival is another hill for these very counts, whatever chance does
+    if chance:
+        try:
+            luck = outbreak_chance_of_fit(
+                fitted, table, predict, [*guess], loss=loss, k=k, seed=seed
+            )
+            covariance = covariance + luck.covariance
+            widths = np.hypot(widths, stats.norm.ppf(0.975) * np.sqrt(np.diag(luck.covariance)))
+        except NoChance as reason:
+            notes.append(
+                f"The intervals leave out the outbreak's own chance, which can make them several "
+                f"times too narrow: {reason}. chance=False accepts that."
+            )
     with np.errstate(over="ignore"):
         low, high = np.sort(np.exp([-widths, widths]) * [*params.values()], axis=0).tolist()
 
     notes += _failure(table, loss, k)
     notes += losses.doubts([*guess], correlation, widths)
-    notes += _faults(table, loss, len(guess))
+    notes += _faults(table, loss, len(guess), luck.large_loss if luck else 0.0)
     if not best.success:
         notes.append(
             "The search did not settle. Fit the result's model again, or free fewer names."
@@ -72,12 +88,12 @@ def fit_ode(
     unit = 2 * best.cost / (len(y) - len(guess)) if loss == "squares" else 1.0
     for end in ends[1:]:
         as_good = np.sum(misfit(end.x) ** 2) - 2 * best.cost < stats.chi2.ppf(0.95, 1) * unit
-        if as_good and np.any(np.abs(end.x - best.x) > 2 * widths + 0.01):
+        if as_good and np.any(np.abs(end.x - best.x) > 2 * rival_widths + 0.01):
             rival = ", ".join(f"{name} = {value:.4g}" for name, value in values(end.x).items())
             notes.append(f"The counts cannot tell this fit apart from another, with {rival}.")
             break
     return Fit(
-        model=revised(with_values(model, params), t_end=float(day[-1])),
+        model=fitted,
         params=params,
         intervals=dict(zip(guess, zip(low, high, strict=True), strict=True)),
         table=table,
@@ -87,6 +103,7 @@ def fit_ode(
         notes=tuple(notes),
         loss=loss,
         _predict=predict,
+        _with_chance=luck is not None,
     )
 
 
@@ -151,12 +168,14 @@ def _failure(table: pd.DataFrame, loss: str, k: float) -> Iterator[str]:
         )
 
 
-def _faults(table: pd.DataFrame, loss: str, unknowns: int) -> Iterator[str]:
-    """Say where the residuals contradict what the intervals assume."""
+def _faults(table: pd.DataFrame, loss: str, unknowns: int, by_chance: float) -> Iterator[str]:
+    """Say where the residuals contradict the intervals, which allow for a loss of `by_chance`."""
     y, mean, residual = table[["observed", "fitted", "residual"]].to_numpy().T
     if loss != "squares" and (never := (mean <= losses.LEAST_MEAN) & (y > 0)).any():
         yield f"The model expects nobody on {list_dates(table.index[never])}, unlike the counts."
     freedom, deviance = len(y) - unknowns, residual @ residual
+    if deviance < by_chance:
+        return
     if loss == "poisson" and stats.chi2.sf(deviance, freedom) < 1e-4:
         yield (
             f"The counts vary {deviance / freedom:.1f} times as much as Poisson counts would, so "

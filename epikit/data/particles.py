@@ -20,6 +20,7 @@ from epikit.solvers.randomness import Pooled, Seed
 
 SAMPLE = 500  # particles remembered at each count, for the bands
 FEW_FAMILIES = 100
+COLLAPSE = 10  # effective particles; with fewer, the error's own estimate fails
 
 
 @dataclass
@@ -43,6 +44,10 @@ class Pass:
     def value(self) -> float:
         return sum(self.terms)
 
+    @property
+    def has_collapsed(self) -> bool:
+        return self.value == -math.inf or min(self.effective) < COLLAPSE or self.stderr > 1
+
     def record(self, cause: str, hit: np.ndarray) -> None:
         if particles := int(np.count_nonzero(hit)):
             self.faults.setdefault(cause, Counter())[len(self.terms)] += particles
@@ -56,6 +61,7 @@ class Filter:
     predictor: Predictor
     method: Method
     dt: float
+    is_own_step: bool = False  # the kit chose dt, and so may shorten it
 
     @np.errstate(all="ignore")
     def run(

@@ -1,15 +1,14 @@
 """Counts with a fitted curve or a filter's band, and beneath them how well that went."""
 
 from collections.abc import Callable
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
 from epikit.data.fit_result import Fit
-from epikit.data.likelihood import COLLAPSE, Likelihood
+from epikit.data.likelihood import Likelihood
+from epikit.data.particles import COLLAPSE
 from epikit.views.style import PALETTE, colours, plain_text, styled
 
 
@@ -77,13 +76,8 @@ def _two_panels(result: Fit | Likelihood, ax: Axes | None) -> tuple[Axes, Axes]:
         _, (ax, below) = plt.subplots(2, sharex=True, figsize=(7, 4.4), height_ratios=(5, 2))
     else:
         below = ax.inset_axes((0, -0.45, 1, 0.38), sharex=ax)
-    start: Any = result.table.index[0]
-    origin = "the first count"
-    if isinstance(start, pd.Timestamp):
-        start -= pd.Timedelta(days=result.table["day"].iloc[0])
-        origin = f"{start.day} {start:%B %Y}"
     unit = "prevalence" if result.kind == "prevalence" else "new a day"
     ax.set_ylabel(plain_text(f"{result.observe}, {unit}".replace("->", "→")))
     ax.tick_params(labelbottom=False)
-    below.set_xlabel(f"days since {origin}")
+    below.set_xlabel(f"days since {result.table.attrs['clock'].name()}")
     return ax, below
