@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from epikit.core.spelling import nearest
 from epikit.data.cells import BLANKS, Merged, Row, coded_date, is_date, is_number, plain, words
-from epikit.data.sources import Sheet
+from epikit.data.sources import NAME_ENCODING, Sheet
 from epikit.data.weeks import period, unit_named
 
 _DATE_NAME = re.compile(
@@ -95,7 +95,9 @@ def offer(wrong: object, known: Sequence[str]) -> str:
     """Say what could have been meant, the nearest first."""
     close = nearest(wrong, known)
     guess = f'Did you mean "{close}"? ' if close else ""
-    return f"{guess}The file has {listing(known) or 'none'}."
+    # A few words in another alphabet can pass for Western text, as a string of accents.
+    garbled = f" {NAME_ENCODING}." if re.search("[À-ÿ]{3}", " ".join(known)) else ""
+    return f"{guess}The file has {listing(known) or 'none'}.{garbled}"
 
 
 def may_be_date(cell: str) -> bool:

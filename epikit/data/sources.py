@@ -1,11 +1,12 @@
 """Turn a path, an open file or a URL into numbered rows of text."""
 
-import codecs
 import csv
 import http.client
 import io
 import os
+import string
 import urllib.error
+import urllib.parse
 import urllib.request
 import zipfile
 from collections.abc import Callable, Iterator
@@ -15,12 +16,18 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
+import charset_normalizer
+
 from epikit.data.cells import Row, is_date
 from epikit.data.workbooks import refusing_damage, sheet_rows, sheets
 
 MAX_BYTES = 250_000_000
 TIMEOUT_SECONDS = 30.0
 SAMPLE_ROWS = 200
+SAMPLE_BYTES = 1 << 20
+# Given a free choice, charset_normalizer takes one Windows code page for another.
+ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+NAME_ENCODING = 'Pass encoding="cp1252" for Western European text, "cp1251" for Cyrillic, and so on'
 
 Source = str | os.PathLike[str] | IO[Any]
 
@@ -49,7 +56,7 @@ def open_sheets(source: Source, encoding: str | None) -> list[Sheet]:
         raise ValueError("This is a gzip or a PDF file. Save its table as CSV or .xlsx.")
     if data[:200].lstrip().lower().startswith((b"<!doctype", b"<html")):
         raise ValueError("This is a web page. Use its link to the raw CSV or .xlsx file.")
-    encoding = _encoding(data, encoding)
+    encoding = encoding or _encoding(data)
 
     def merit(delimiter: str) -> tuple[int, int]:
         # The right delimiter is the one that sets dates apart in cells of their own.
@@ -93,8 +100,9 @@ def _load(source: Source) -> bytes | str:
 
 def _download(url: str) -> bytes:
     way_out = "Check the address, or download the file and give its path."
+    address = urllib.parse.quote(url.strip(), safe=string.punctuation)
     try:
-        with urllib.request.urlopen(url, timeout=TIMEOUT_SECONDS) as response:
+        with urllib.request.urlopen(address, timeout=TIMEOUT_SECONDS) as response:
             _check_size(response.length or 0)
             data = response.read(MAX_BYTES + 1)
             _check_size(len(data))
@@ -105,48 +113,40 @@ def _download(url: str) -> bytes:
         error.close()
         kind = FileNotFoundError if error.code == 404 else OSError
         raise kind(f"{url} answered {error.code} {error.reason}. {way_out}") from None
-    except (OSError, http.client.HTTPException) as error:
+    except (OSError, UnicodeError, http.client.HTTPException) as error:
         cause = getattr(error, "reason", error)
         if isinstance(cause, TimeoutError):
             raise TimeoutError(f"{url} timed out after {TIMEOUT_SECONDS:g} s. {way_out}") from None
         raise ConnectionError(f"Could not fetch {url}: {cause}. {way_out}") from None
 
 
-def _encoding(data: bytes, given: str | None) -> str:
-    if given:
-        guesses = [given]
-    elif data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        guesses = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        guesses = ["utf-16"]
-    elif data[:400].count(0) > len(data[:400]) / 4:
-        guesses = ["utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"]
-    else:
-        guesses = ["utf-8", "cp1252", "latin-1"]
-    for guess in guesses:
-        try:
-            text = io.TextIOWrapper(io.BytesIO(data), guess)
-            while text.read(1 << 20):
-                pass
-            return guess
-        except (UnicodeError, LookupError):
-            continue
-    raise ValueError(f'The file is not {guess} text. Name its encoding, as in encoding="cp1251".')
+def _encoding(data: bytes) -> str:
+    # A whole file would triple the memory, so the library gets the first block that can tell.
+    starts = range(0, len(data), SAMPLE_BYTES)
+    start = next((i for i in starts if not data[i : i + SAMPLE_BYTES].isascii()), 0)
+    end = start + SAMPLE_BYTES
+    while b"\x80" <= data[end : end + 1] < b"\xc0":  # Never cut within a character.
+        end += 4
+    if match := charset_normalizer.from_bytes(data[start:end], cp_isolation=ENCODINGS).best():
+        return match.encoding
+    raise ValueError(f"The file does not tell its encoding. {NAME_ENCODING}.")
 
 
 def _split(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
-    text = io.TextIOWrapper(io.BytesIO(data), encoding)
-    if text.read(1) != "\ufeff":
-        text.seek(0)
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:
+        text = io.TextIOWrapper(io.BytesIO(data), encoding)
+        if text.read(1) != "\ufeff":
+            text.seek(0)
+        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
         for cells in reader:
             if any(cells):
                 yield line + 1, cells
             line = reader.line_num
     except csv.Error:
         raise _open_quote(line + 1) from None
+    except (UnicodeError, LookupError):
+        raise ValueError(f"The file is not {encoding} text. {NAME_ENCODING}.") from None
 
 
 def _text_rows(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:

@@ -7,6 +7,7 @@ import pytest
 
 import epikit as ek
 from epikit.data import sources
+from tests.data.files import read
 
 BODY = b"date,cases\n2020-03-01,3\n2020-03-02,8\n"
 
@@ -16,6 +17,7 @@ def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     finished = threading.Event()
     lengths = {"/cases.csv": len(BODY), "/cut.csv": len(BODY) + 9, "/huge.csv": 10**10}
+    lengths["/d%C3%A9c%C3%A8s%202020.csv?r=Is%C3%A8re&x=1"] = len(BODY)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -71,3 +73,27 @@ def test_files_streams_and_packed_workbooks_past_the_limit_are_refused(tmp_path,
     for source in (path, io.BytesIO(BODY * 100), packed):
         with pytest.raises(ValueError, match="limit of 0.001 MB"):
             ek.read_counts(source)
+
+
+@pytest.mark.parametrize("page", ["décès 2020.csv", "d%C3%A9c%C3%A8s%202020.csv"])
+def test_a_url_with_an_accent_or_a_space_is_quoted_once(server, page):
+    assert ek.read_counts(f"{server}/{page}?r=Isère&x=1").tolist() == [3, 8]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-32"])
+def test_an_accent_is_read_wherever_the_sampled_block_begins_and_ends(encoding, monkeypatch):
+    monkeypatch.setattr(sources, "SAMPLE_BYTES", 256)
+    rows = "Basel,2020-03-01,1\n" * 20 + "Zürich,2020-03-01,7\n" + "Genève,2020-03-01,1\n" * 20
+    for shift in range(24):
+        data = f"town,date,cases{' ' * shift}\n{rows}".encode(encoding)
+        assert read(data, where={"town": "Zürich"}).tolist() == [7]
+
+
+@pytest.mark.parametrize("header", ["Дата,Город,Случаи", "date,town,cases"])
+def test_cyrillic_in_windows_1251_leads_to_its_encoding(header):
+    data = f"{header}\n2020-03-01,Москва,3\n".encode("cp1251")
+    where = {header.split(",")[1]: "Москва"}
+    for options in ({}, {"encoding": "utf-8"}, {"encoding": "russian"}):
+        with pytest.raises(ValueError, match='encoding=.*"cp1251" for Cyrillic'):
+            read(data, where=where, **options)
+    assert read(data, where=where, encoding="cp1251").tolist() == [3]
