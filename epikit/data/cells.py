@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Mapping
 from datetime import date, timedelta
 from functools import cache, lru_cache
+from itertools import product
 
 from babel.dates import get_day_names, get_month_names
 
@@ -60,13 +61,13 @@ def words(header: str) -> str:
 @cache
 def _date_words() -> dict[str, int]:
     """Map each word allowed in a date to its month, or to 0 if it names none."""
-    known = dict.fromkeys(["st", "nd", "rd", "th", "of", "de", "er"], 0) | {"sept": 9, "mrz": 3}
-    for width in ("wide", "abbreviated"):
-        known |= {plain(day): 0 for day in get_day_names(width, locale="en").values()}
-        for language in LANGUAGES:
-            for month, name in get_month_names(width, locale=language).items():
-                known[plain(name).rstrip(".")] = month
-    return known
+    known = dict.fromkeys(["st", "nd", "rd", "th", "of", "de", "del", "den", "le", "er"], 0)
+    months = {"sept": 9, "mrz": 3}
+    for width, language in product(("wide", "abbreviated"), LANGUAGES):
+        for name in get_day_names(width, locale=language).values():
+            known |= dict.fromkeys(words(name).split(), 0)
+        months |= {words(name): i for i, name in get_month_names(width, locale=language).items()}
+    return known | months
 
 
 def _date(year: str, month: str | int, day: str | int) -> date | None:
@@ -83,6 +84,10 @@ def _readings(text: str) -> tuple[date | None, date | None]:
     """Return the date read day first and month first. They agree unless the order is open."""
     text = _TIME.sub("", bare(text)) if len(text) < 80 else ""
     text = re.sub("[年月]", "-", text.removesuffix("日"))
+    # "mar" is March, but before a whole date it is Tuesday in French, Italian and Spanish.
+    led = re.fullmatch(r"([^\W\d]+)(?:-feira)?[.,]* (.+)", text)
+    if led and (_date_words().get(led[1]) == 0 or led[1] == "mar") and is_date(led[2]):
+        return _readings(led[2])
     found = None
     if match := _NUMERIC_DATE.fullmatch(text):
         a, _, b, c = match.groups()
@@ -131,6 +136,14 @@ def read_dates(
         raise ValueError(
             f'{cells[coded[0]]}: "{coded[0]}" is a bare number among dates. Write it as they are.'
         )
+    stored = [text for text in cells if re.match(r"\d{4}-\d\d-\d\d", text)]
+    typed = [text for text in cells if re.match(r"\d\d?[-/.]\d\d?[-/.]\d\d", bare(text))]
+    if stored and typed and all(int(text[8:10]) <= 12 for text in stored):
+        raise ValueError(
+            f'{cells[stored[0]]}: "{stored[0][:10]}" may have its day and month swapped. A '
+            f'spreadsheet does that to the days up to 12, and leaves those like "{typed[0]}" as '
+            "text. Check the dates at their source, and write every one as 2020-03-14."
+        )
     orders = {
         first: {text: _readings(text)[not first] or coded_date(text) for text in cells}
         for first in ((True, False) if dayfirst is None else (dayfirst,))
@@ -144,13 +157,6 @@ def read_dates(
             "Write every date in one order, and set dayfirst= to match."
         )
     dates = {text: day for text, day in orders[best].items() if day}
-    if dayfirst is None and best and not unread[False]:
-        for text, day in dates.items():
-            if day != (other := orders[False][text]):
-                raise ValueError(
-                    f'{cells[text]}: "{text}" may be {day:%d %B %Y} or {other:%d %B %Y}, and no '
-                    "other date decides. Pass dayfirst=True or dayfirst=False."
-                )
     short = [re.match(r"(\d\d)\D\d\d\D(\d\d)(?!\d)", bare(text)) for text in cells]
     starts, ends = ({match[i] for match in short if match} for i in (1, 2))
     if dayfirst is None and len(ends) > len(starts):
@@ -158,6 +164,13 @@ def read_dates(
             f'Dates such as "{next(iter(cells))}" may begin with the year. Write years in full, '
             "or pass dayfirst=True or dayfirst=False if the year does come last."
         )
+    if dayfirst is None and best and not unread[False]:
+        for text, day in dates.items():
+            if day != (other := orders[False][text]):
+                raise ValueError(
+                    f'{cells[text]}: "{text}" may be {day:%d %B %Y} or {other:%d %B %Y}, and no '
+                    "other date decides. Pass dayfirst=True or dayfirst=False."
+                )
     years = {day.year: text for text, day in dates.items() if str(day.year) not in text}
     if years and not coded and (earliest := min(years)) < 1969:
         guess = f'{cells[years[earliest]]}: "{years[earliest]}"'

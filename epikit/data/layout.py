@@ -8,8 +8,9 @@ from itertools import zip_longest
 
 from epikit.core.spelling import nearest
 from epikit.data.cells import BLANKS, Merged, Row, coded_date, is_date, is_number, plain, words
-from epikit.data.sources import NAME_ENCODING, Sheet
+from epikit.data.sources import NAME_ENCODING
 from epikit.data.weeks import period, unit_named
+from epikit.data.workbooks import Sheet
 
 _DATE_NAME = re.compile(
     r"dat(e|a|um)\b|\bdat(e|um)|fecha|\bday\b|time(stamp)?\b|tag\b|\bjour\b|onset|updated$"

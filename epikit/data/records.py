@@ -134,6 +134,11 @@ class Scan:
 
     def _dated(self, day: str, number: int) -> bool:
         if day not in self.date_places and may_be_date(day):
+            if self.layout.sheet.other_epoch and re.fullmatch(r"\d{5}", day):
+                raise ValueError(
+                    f'Row {number}: "{day}" is a bare number, in a workbook that counts its days '
+                    "from 1904 or another unusual year. Format the column as dates."
+                )
             self.date_places[day] = f"Row {number}"
         return day in self.date_places
 

@@ -9,8 +9,7 @@ import urllib.error
 import urllib.parse
 import urllib.request
 import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -19,7 +18,7 @@ from typing import IO, Any
 import charset_normalizer
 
 from epikit.data.cells import Row, is_date
-from epikit.data.workbooks import refusing_damage, sheet_rows, sheets
+from epikit.data.workbooks import Sheet, refusing_damage, sheets
 
 MAX_BYTES = 250_000_000
 TIMEOUT_SECONDS = 30.0
@@ -32,15 +31,6 @@ NAME_ENCODING = 'Pass encoding="cp1252" for Western European text, "cp1251" for 
 Source = str | os.PathLike[str] | IO[Any]
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """A text file or one sheet. `rows()` streams its rows, from the top each time."""
-
-    rows: Callable[[], Iterator[Row]]
-    name: str = ""
-    delimiter: str = ""
-
-
 def open_sheets(source: Source, encoding: str | None) -> list[Sheet]:
     """Return each sheet of a workbook, or a text file as one sheet."""
     data = _load(source)
@@ -51,7 +41,7 @@ def open_sheets(source: Source, encoding: str | None) -> list[Sheet]:
             size = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
         _check_size(size)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return [Sheet(partial(sheet_rows, sheet), sheet.name) for sheet in sheets(data)]
+        return sheets(data)
     if data.startswith((b"\x1f\x8b", b"%PDF")):
         raise ValueError("This is a gzip or a PDF file. Save its table as CSV or .xlsx.")
     if data[:200].lstrip().lower().startswith((b"<!doctype", b"<html")):

@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from epikit.data.cells import BLANKS, Row, is_date, is_number, plain
 from epikit.data.layout import Layout, Wanted, find_layout, key, listing, names_dates, offer
-from epikit.data.sources import SAMPLE_ROWS, Sheet
+from epikit.data.sources import SAMPLE_ROWS
 from epikit.data.weeks import unit_named
+from epikit.data.workbooks import Sheet
 
 # Text that marks a row of words as a remark, or as a case with gaps, and not as a header.
 _REMARK = re.compile(r"^(note|source|remark|\*)|:(\t|$)|(^|\t)(no (?!of)|unknown|missing)")
@@ -24,13 +25,20 @@ def choose_table(
         sheets = [own for own in sheets if plain(own.name) == plain(str(sheet))]
         if not sheets:
             raise ValueError(f"sheet={sheet!r} names no sheet with cells. {offer(sheet, names)}")
+    hidden = [own.name for own in sheets if own.hidden and sheet is None]
+    sheets = [own for own in sheets if own.name not in hidden]
     if len(wanted.dates) > 1:
         sheets = [replace(own, rows=partial(_joined, own, wanted.dates)) for own in sheets]
     ranked = [pair for own in sheets for pair in enumerate(_layouts(own, wanted))]
-    if not ranked:
-        raise _no_dates(sheets)
     # A cover sheet or a title may carry a date, but no series.
     found = [x for i, x in ranked if _holds_series(x, wanted, topmost=i == 0)]
+    if hidden and not found:
+        raise ValueError(
+            f"{_no_dates(sheets)} Or read a hidden sheet ({listing(hidden)}): "
+            f'pass sheet="{hidden[0]}".'
+        )
+    if not ranked:
+        raise _no_dates(sheets)
     found = found or [layout for _, layout in ranked]
     fitting = [layout for layout in found if all(map(layout.has, wanted.names))] or found
     if len(names := list(dict.fromkeys(layout.sheet.name for layout in fitting))) > 1:

@@ -3,10 +3,12 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 
-from python_calamine import CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from epikit.data.cells import UNCOMPUTED, Merged, Row
 
@@ -20,6 +22,19 @@ _ODS_ERROR = re.compile(
     rb"<table:table-cell [^>]*table:formula=[^>]*(?<!/)>(?=\s*<text:p>(?:#[A-Z]|Err:))"
 )
 _ODS_FORMULA = re.compile(rb"<table:table-cell (?![^>]*value-type)[^>]*table:formula=[^>]*/>")
+# How xlsx, ods and xls say that day 0 is not the usual 30 December 1899.
+_OTHER_EPOCH = rb'date1904="[1t]|null-date [^>]*date-value="19|\x22\x00\x02\x00\x01\x00'
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A text file or one sheet. `rows()` streams its rows, from the top each time."""
+
+    rows: Callable[[], Iterator[Row]]
+    name: str = ""
+    delimiter: str = ""
+    hidden: bool = False
+    other_epoch: bool = False  # whether its day numbers count from 1904, as on older Macs
 
 
 @contextmanager
@@ -36,12 +51,18 @@ def refusing_damage() -> Iterator[None]:
         ) from None
 
 
-def sheets(data: bytes) -> list[CalamineSheet]:
+def sheets(data: bytes) -> list[Sheet]:
     """Return the sheets that hold something."""
     with refusing_damage():
         file = _with_faults_as_text(data) if data.startswith(b"PK") else io.BytesIO(data)
         book = CalamineWorkbook.from_filelike(file)
-        return [sheet for sheet in map(book.get_sheet_by_name, book.sheet_names) if sheet.start]
+        shown = {x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible}
+        other = bool(re.search(_OTHER_EPOCH, file.getvalue()))
+        return [
+            Sheet(partial(_rows, own), own.name, hidden=own.name not in shown, other_epoch=other)
+            for own in map(book.get_sheet_by_name, book.sheet_names)
+            if own.start
+        ]
 
 
 def _with_faults_as_text(data: bytes) -> io.BytesIO:
@@ -66,7 +87,7 @@ def _with_faults_as_text(data: bytes) -> io.BytesIO:
     return file
 
 
-def sheet_rows(sheet: CalamineSheet) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
     """Yield the rows that are not empty. A cell merged downwards stands in each of its rows."""
     left = sheet.start[1] if sheet.start else 0  # calamine leaves out the columns before it.
     bottoms = {corner: end[0] for corner, end in sheet.merged_cell_ranges or ()}

@@ -17,11 +17,12 @@ def by_day(counts):
     return dict(zip(counts.index.strftime("%Y-%m-%d"), counts, strict=True))
 
 
-def workbook(merge=(), **sheets):
+def workbook(merge=(), hide=(), **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hide else "visible"
         for row in rows:
             sheet.append(row)
         for cells in merge:

@@ -1,9 +1,10 @@
 from datetime import date, timedelta
 
 import pytest
+from babel.dates import format_date
 
 from epikit.data import cells
-from tests.data.files import by_day, read, workbook
+from tests.data.files import by_day, read, rewritten, workbook
 
 NEW_YEAR = [(2020, 52), (2020, 53), (2021, 1)]
 MONDAYS = {"2020-12-21": 5, "2020-12-28": 6, "2021-01-04": 7}
@@ -157,3 +158,36 @@ def test_two_digit_years_are_not_in_the_future(monkeypatch):
 def test_days_are_preferred_to_the_weeks_beside_them():
     counts = read("week,date,n\n202010,20200304,4\n202011,20200311,5\n", column="n")
     assert by_day(counts) == {"2020-03-04": 4, "2020-03-11": 5}
+
+
+@pytest.mark.parametrize("language", cells.LANGUAGES)
+@pytest.mark.parametrize("form", ["full", "EEE d MMM y", "EEE, dd.MM.y", "EEEE y-MM-dd"])
+def test_a_weekday_may_stand_before_a_date_in_each_language(language, form):
+    days = [date(2020, 2, 24) + timedelta(i) for i in range(14)]
+    text = "date;n\n" + "".join(f"{format_date(day, form, language)};1\n" for day in days)
+    assert list(read(text).index.date) == days
+
+
+@pytest.mark.parametrize("options", [{}, {"dayfirst": True}, {"line_list": True}])
+@pytest.mark.parametrize("typed", ["{}/03/2020", "3/{}/20"])
+def test_days_and_months_that_a_spreadsheet_swapped_are_named(typed, options):
+    days = [date(2020, day, 3) if day <= 12 else typed.format(day) for day in range(8, 17)]
+    book = workbook(data=[("date", "n"), *((day, 1) for day in days)])
+    with pytest.raises(ValueError, match='Row 2: "2020-08-03" may have its day and month swapped'):
+        read(book, **options)
+
+
+def test_dates_in_two_forms_are_read_if_they_cannot_have_been_swapped():
+    book = workbook(data=[("date", "n"), (date(2020, 3, 13), 1), ("14/03/2020", 2)])
+    assert by_day(read(book)) == {"2020-03-13": 1, "2020-03-14": 2}
+
+
+def test_a_workbook_that_counts_from_1904_needs_its_dates_formatted():
+    def from_1904(day):
+        book = workbook(data=[("date", "n"), (day, 4)])
+        return rewritten(book, "<workbookPr", '<workbookPr date1904="1"')
+
+    with pytest.raises(ValueError, match="Row 2.*from 1904.*Format the column as dates"):
+        read(from_1904(42429))
+    formatted = rewritten(from_1904(date(2020, 3, 1)), "43891", "42429")
+    assert by_day(read(formatted)) == by_day(read(from_1904(20200301))) == {"2020-03-01": 4}

@@ -172,3 +172,13 @@ def test_a_remark_among_the_rows_starts_no_table(remark):
 def test_a_column_set_apart_from_the_dates_draws_a_note():
     with pytest.warns(UserWarning, match='parts "all" from the dates'):
         read("date,n,,age,all\n2020-03-01,4,,0-4,30\n2020-03-02,5,,5-9,40\n", column="all")
+
+
+def test_a_hidden_sheet_is_read_only_by_its_name():
+    old, new = ([("date", "n"), (DAYS[0], n), (DAYS[1], n)] for n in (1, 2))
+    book = workbook(new=new, old=old, hide=["old"])
+    assert read(book).tolist() == [2, 2]
+    assert read(book, sheet="old").tolist() == [1, 1]
+    for cover in ([], [("Report",)], [("Updated", DAYS[2])]):
+        with pytest.raises(ValueError, match='hidden sheet.*sheet="old"'):
+            read(workbook(cover=cover, old=old, hide=["old"]))
