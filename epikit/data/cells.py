@@ -127,6 +127,11 @@ def is_date(text: str) -> bool:
     return any(_readings(text))
 
 
+def is_month(text: str) -> bool:
+    """Return whether the text names a month and a year but no day, as "March 2020" does."""
+    return is_date(text) and len(re.findall(r"\d+", text)) == 1
+
+
 def read_dates(
     cells: Mapping[str, str], dayfirst: bool | None, notes: list[str]
 ) -> dict[str, date]:

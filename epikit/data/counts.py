@@ -3,18 +3,18 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from statistics import mode
 from typing import Literal
 
 import pandas as pd
 
 from epikit.core.calls import explained
-from epikit.data.cells import plain, read_dates, read_numbers
+from epikit.data.cells import bare, is_month, plain, read_dates, read_numbers, words
 from epikit.data.layout import Wanted, listing
 from epikit.data.records import Scan, choose_columns, duplicate_error, parted
 from epikit.data.sources import Source, open_sheets
 from epikit.data.tables import choose_table
-from epikit.data.weeks import period, read_periods
+from epikit.data.weeks import DAY_NAME, period, read_periods, unit_named
 
 _RUNNING_TOTAL = re.compile(r"cum|to.date|so.far|running|total.(cases|deaths)")
 
@@ -44,7 +44,8 @@ def read_counts(
 
     With `line_list=True` each row is one case, and a day with no case is a zero. A week is dated
     by its first day: Monday for `weeks="iso"`, and Sunday for "mmwr". `date_column` may name a
-    year's column and a week's.
+    year's column and a week's. `attrs["period"]` is then "W-SUN" or "W-SAT", and "M" for months.
+    A table with no dates, by day or week number, gives an index of days; its weeks are marked "W".
 
     A blank becomes NaN, and absent days stay absent. Blanks, revisions and skipped rows are
     listed in one warning, and in the Series' `attrs["notes"]`.
@@ -102,14 +103,14 @@ def read_counts(
         if count not in places:
             places[count] = f'Row {row}, column "{day if layout.wide else name}"'
     values = read_numbers(places, decimal, layout.sheet.delimiter)
-    days = _read_days(scan.date_places, header, dayfirst, weeks, notes)
+    times, unit = _read_times(scan, header, dayfirst, weeks, notes)
     counts = pd.Series(
         [values[count] for _, _, count in records],
-        index=pd.DatetimeIndex([days[day] for _, day, _ in records], name="date").as_unit("us"),
+        index=times.take(pd.Index([*scan.date_places]).get_indexer([day for _, day, _ in records])),
         name=name,
     )
     if line_list:
-        counts = _tally(counts, numbered=bool(period(records[0][1])), notes=notes)
+        counts, unit = _tally(counts, unit, notes)
     if counts.index.has_duplicates:
         if duplicates is None:
             raise duplicate_error(layout, counts, records, shown)
@@ -122,42 +123,56 @@ def read_counts(
     counts = counts.sort_index()
 
     notes += _oddities(counts)
-    counts.attrs["notes"] = notes
+    counts.attrs = {"notes": notes, "period": unit} if unit else {"notes": notes}
     if notes:
         warnings.warn("\n".join(notes), stacklevel=3)
     return counts
 
 
-def _read_days(
-    cells: dict[str, str], header: str, dayfirst: bool | None, weeks: str | None, notes: list[str]
-) -> dict[str, date]:
-    periods = {text: place for text, place in cells.items() if period(text)}
-    days = {text: place for text, place in cells.items() if text not in periods}
-    if periods and days:
-        text, place = next(iter(min(periods, days, key=len).items()))
-        raise ValueError(f'{place}: "{text}" is not written as the other dates are. Correct it.')
-    if periods:
-        return read_periods(periods, header, weeks, notes)
-    return read_dates(days, dayfirst, notes)
+def _read_times(
+    scan: Scan, header: str, dayfirst: bool | None, weeks: str | None, notes: list[str]
+) -> tuple[pd.Index, str]:
+    """Return the time of each of the scan's `date_places`, and the period they name, if any."""
+    cells = scan.date_places
+    if scan.layout.numbered:
+        numbers = pd.Index([int(float(bare(text))) for text in cells], name="day")
+        if unit_named(header) == "week" or (weeks and not DAY_NAME.search(words(header))):
+            return 7 * (numbers if 0 in numbers else numbers - 1), "W"
+        return numbers, ""
+    forms = {
+        text: "period" if period(text) else "month" if is_month(text) else "" for text in cells
+    }
+    usual = mode(forms.values())
+    if text := next((text for text in cells if forms[text] != usual), None):
+        raise ValueError(
+            f'{cells[text]}: "{text}" is not written as the other dates are. Correct it.'
+        )
+    if usual == "period":
+        days, unit = read_periods(cells, header, weeks, notes)
+    else:
+        days, unit = read_dates(cells, dayfirst, notes), "M" if usual == "month" else ""
+    return pd.DatetimeIndex([days[text] for text in cells], name="date").as_unit("us"), unit
 
 
-def _tally(cases: pd.Series, *, numbered: bool, notes: list[str]) -> pd.Series:
+def _tally(cases: pd.Series, unit: str, notes: list[str]) -> tuple[pd.Series, str]:
     """Add up the cases by day, or by week or month if so dated, with zeros between."""
     counts = cases.groupby(level=0).sum()
-    days = pd.DatetimeIndex(counts.index)
-    step, unit = "D", ""
-    if numbered or len(days) >= 5:  # Fewer dates may share a weekday by chance.
+    days = counts.index
+    if not isinstance(days, pd.DatetimeIndex):
+        return counts.reindex(range(days[0], days[-1] + 1, 7 if unit else 1), fill_value=0.0), unit
+    step = "MS" if unit == "M" else "7D" if unit else "D"
+    if not unit and len(days) >= 5:  # Fewer dates may share a weekday by chance.
         if (days.day == 1).all():
-            step, unit = "MS", "month"
+            step, unit = "MS", "M"
+            notes.append("The dates are whole months apart, so the cases are counted by month.")
         elif days.day_of_week.nunique() == 1:
-            step, unit = "7D", "week"
-    if unit and not numbered:
-        notes.append(f"The dates are whole {unit}s apart, so the cases are counted by {unit}.")
+            step = "7D"
+            notes.append("The dates are whole weeks apart, so the cases are counted by week.")
     if len(days) == len(cases) >= 10 and len(counts.asfreq(step)) == len(days):
         notes.append("Every date has just one row. If the rows hold counts, leave out line_list=.")
     if (late := days[1:][days[1:] - days[:-1] > pd.Timedelta(days=300)]).size:
         notes.append(f"No case for over 300 days before {list_dates(late)}. Is a year mistyped?")
-    return counts.asfreq(step, fill_value=0.0)
+    return counts.asfreq(step, fill_value=0.0), unit
 
 
 def list_dates(index: pd.Index) -> str:

@@ -1,5 +1,6 @@
 """Find a table's header and its dates, beneath whatever titles stand above them."""
 
+import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -7,9 +8,19 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from epikit.core.spelling import nearest
-from epikit.data.cells import BLANKS, Merged, Row, coded_date, is_date, is_number, plain, words
+from epikit.data.cells import (
+    BLANKS,
+    Merged,
+    Row,
+    bare,
+    coded_date,
+    is_date,
+    is_number,
+    plain,
+    words,
+)
 from epikit.data.sources import NAME_ENCODING
-from epikit.data.weeks import period, unit_named
+from epikit.data.weeks import YEAR_NAME, period, unit_named
 from epikit.data.workbooks import Sheet
 
 _DATE_NAME = re.compile(
@@ -18,6 +29,10 @@ _DATE_NAME = re.compile(
 _NOT_OF_DATES = re.compile(
     r"\b(to|per|by|this|a|par|pro|por) ?(date|day|week|jour|tag)|\bcum|total|^no |unknown"
     r"|^(?!.*\bdate).*\b(cases|deaths|tests|doses|admissions|count|sum|mean|average|avg)\b"
+)
+_NUMBERING = re.compile(
+    r"((epi|iso|mmwr|calendar|outbreak|onset|study) ?)?(days?|tag|jour|d[ií]a|giorno|dag"
+    r"|weeks?|wk|kw|woche|semaine|semana|settimana)( ?(no|nr|number|of onset|of outbreak))?"
 )
 
 
@@ -29,6 +44,7 @@ class Wanted:
     dates: tuple[str, ...]
     weeks: bool
     line_list: bool
+    numbered: bool = False  # whether to look for numbers of days or weeks, for want of dates
 
 
 @dataclass(frozen=True)
@@ -45,6 +61,7 @@ class Layout:
     left: int = 0  # with `right`, the slice of the sheet's columns
     right: int | None = None
     repeats: bool = False  # whether the header comes again
+    numbered: bool = False  # whether days or weeks are numbered, in place of dates
 
     @property
     def header_row(self) -> int:
@@ -54,8 +71,11 @@ class Layout:
     def title(self) -> str:
         return listing(self.names, quote="", most=3)
 
+    def is_time(self, cell: str) -> bool:
+        return _is_serial(cell) if self.numbered else may_be_date(cell)
+
     def dates_in(self, cells: list[str]) -> bool:
-        return any(may_be_date(cells[j]) for j in self.dated if j < len(cells))
+        return any(self.is_time(cells[j]) for j in self.dated if j < len(cells))
 
     def has(self, name: str) -> bool:
         return bool(self._called(name))
@@ -92,6 +112,11 @@ def listing(items: Iterable[object], *, quote: str = '"', most: int = 12) -> str
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
 
 
+def code(value: object) -> str:
+    """Write an option's value as the user would type it."""
+    return json.dumps(value, ensure_ascii=False)
+
+
 def offer(wrong: object, known: Sequence[str]) -> str:
     """Say what could have been meant, the nearest first."""
     close = nearest(wrong, known)
@@ -110,6 +135,25 @@ def names_dates(cell: str) -> bool:
     """Return whether a header speaks of dates, as "Report date" does and "Cases to date" not."""
     name = words(cell) if len(cell) < 30 else ""
     return bool(_DATE_NAME.search(name) or unit_named(name)) and not _NOT_OF_DATES.search(name)
+
+
+def _is_serial(cell: str) -> bool:
+    # No fractions, since 14.03 under "Day" is a date that lacks its year.
+    return bool(re.fullmatch(r"-?\d{1,4}(\.0)?", bare(cell)))
+
+
+def _numbered(rows: list[Row], wanted: Wanted) -> list[list[int]]:
+    """Return for each row the columns in which it holds the number of a day or a week."""
+    found, headed = [], set[int]()
+    for _, cells in rows:
+        found.append([j for j in headed if j < len(cells) and _is_serial(cells[j])])
+        if wanted.dates:
+            own = {j for j, x in enumerate(cells) if (key(x),) == tuple(map(key, wanted.dates))}
+        else:
+            own = {j for j, x in enumerate(cells) if _NUMBERING.fullmatch(words(x))}
+        if not any(YEAR_NAME.search(plain(cell)) for cell in cells):
+            headed |= {j for j in own if unit_named(cells[j]) != "month"}
+    return found
 
 
 def _coded(cell: str, header: str, named: bool) -> bool:
@@ -147,7 +191,9 @@ def find_layout(sheet: Sheet, rows: list[Row], end: int, wanted: Wanted) -> Layo
         [j for j, cell in enumerate(cells) if is_date(cell) or (wanted.weeks and period(cell))]
         for _, cells in rows
     ]
-    if not wanted.line_list and (wide := _wide_layout(sheet, rows, end, dated)):
+    if wanted.numbered:
+        dated = _numbered(rows, wanted)
+    elif not wanted.line_list and (wide := _wide_layout(sheet, rows, end, dated)):
         return wide
 
     # Dates that look like counts are believed only beneath a header that says so.

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pandas as pd
 
 from epikit.data.cells import UNCOMPUTED, Merged, Row, is_number, plain, uncomputed, words
-from epikit.data.layout import Layout, Wanted, key, listing, may_be_date, offer
+from epikit.data.layout import Layout, Wanted, key, listing, offer
 
 Record = tuple[int, str, str]  # row, date, count
 _TOTAL = re.compile(r"(grand |sub)?(totaa?le?|sum|summe|gesamt)\b")
@@ -133,7 +133,7 @@ class Scan:
                 )
 
     def _dated(self, day: str, number: int) -> bool:
-        if day not in self.date_places and may_be_date(day):
+        if day not in self.date_places and self.layout.is_time(day):
             if self.layout.sheet.other_epoch and re.fullmatch(r"\d{5}", day):
                 raise ValueError(
                     f'Row {number}: "{day}" is a bare number, in a workbook that counts its days '
@@ -145,9 +145,10 @@ class Scan:
     def _not_a_date(self, day: str, number: int, column: int) -> ValueError:
         if day == UNCOMPUTED:
             return uncomputed(f"Row {number}")
+        form = "a whole number" if self.layout.numbered else "a date with its year"
         return ValueError(
-            f'Row {number}: "{day[:80]}" in column "{self.layout.names[column]}" is not a date. '
-            "Write it in full, with its year, as the others are, or remove the row."
+            f'Row {number}: "{day[:80]}" in column "{self.layout.names[column]}" is not {form}. '
+            "Write it as the others are, or remove the row."
         )
 
     def long(self, dates: int, counts: int) -> Iterator[Record]:
@@ -230,8 +231,9 @@ def duplicate_error(
     ways = "" if layout.wide else _LINE_LIST
     ways += "The header comes again: to read one table, pass table=1 or table=2. " * layout.repeats
     ways += min(differ, key=lambda d: d[0])[1] if differ else ""
+    when = f'"{records[counts.index.duplicated().argmax()][1]}"'
     rows = f"Rows {one} and {two} both give" if one != two else f"Row {one} twice gives"
     return ValueError(
-        f"{rows} a count for {day:%Y-%m-%d}. {ways}"
+        f"{rows} a count for {when}. {ways}"
         'To add such rows, pass duplicates="sum"; to keep one, "first" or "last".'
     )

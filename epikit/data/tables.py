@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from epikit.data.cells import BLANKS, Row, is_date, is_number, plain
-from epikit.data.layout import Layout, Wanted, find_layout, key, listing, names_dates, offer
+from epikit.data.cells import BLANKS, Row, is_date, is_number, plain, words
+from epikit.data.layout import Layout, Wanted, code, find_layout, key, listing, names_dates, offer
 from epikit.data.sources import SAMPLE_ROWS
-from epikit.data.weeks import unit_named
+from epikit.data.weeks import DAY_NAME, YEAR_NAME, unit_named
 from epikit.data.workbooks import Sheet
 
 # Text that marks a row of words as a remark, or as a case with gaps, and not as a header.
@@ -29,17 +29,12 @@ def choose_table(
     sheets = [own for own in sheets if own.name not in hidden]
     if len(wanted.dates) > 1:
         sheets = [replace(own, rows=partial(_joined, own, wanted.dates)) for own in sheets]
-    ranked = [pair for own in sheets for pair in enumerate(_layouts(own, wanted))]
-    # A cover sheet or a title may carry a date, but no series.
-    found = [x for i, x in ranked if _holds_series(x, wanted, topmost=i == 0)]
-    if hidden and not found:
-        raise ValueError(
-            f"{_no_dates(sheets)} Or read a hidden sheet ({listing(hidden)}): "
-            f'pass sheet="{hidden[0]}".'
-        )
-    if not ranked:
-        raise _no_dates(sheets)
-    found = found or [layout for _, layout in ranked]
+    layouts, found = _search(sheets, wanted)
+    found = found or _search(sheets, replace(wanted, numbered=True))[1]
+    if not found and (hidden or not layouts):
+        hint = f'To read a hidden sheet, pass sheet="{hidden[0]}". ' if hidden else ""
+        raise ValueError(hint + _why_no_dates(sheets, wanted))
+    found = found or layouts
     fitting = [layout for layout in found if all(map(layout.has, wanted.names))] or found
     if len(names := list(dict.fromkeys(layout.sheet.name for layout in fitting))) > 1:
         raise ValueError(f"Several sheets hold dates: {listing(names)}. Choose one with sheet=.")
@@ -59,33 +54,41 @@ def choose_table(
     return chosen
 
 
+def _search(sheets: list[Sheet], wanted: Wanted) -> tuple[list[Layout], list[Layout]]:
+    """Return all layouts, and those with a series, which a dated cover sheet or title lacks."""
+    ranked = [pair for own in sheets for pair in enumerate(_layouts(own, wanted))]
+    series = [x for i, x in ranked if _holds_series(x, wanted, topmost=i == 0)]
+    return [layout for _, layout in ranked], series
+
+
 def _holds_series(layout: Layout, wanted: Wanted, *, topmost: bool) -> bool:
     rows = [cells for _, cells in layout.sample if layout.wide or layout.dates_in(cells)]
     if not wanted.line_list:
         rows = [cells for cells in rows if any(map(is_number, cells))]
-    may_be_title = topmost and not layout.wide and not any(map(names_dates, layout.names))
-    return len(rows) > (1 if may_be_title else 0)
+    headed = layout.wide or layout.numbered or any(map(names_dates, layout.names))
+    return len(rows) > (1 if topmost and not headed else 0)
 
 
-def _no_dates(sheets: list[Sheet]) -> ValueError:
-    blocks = [rows for sheet in sheets for rows, _ in _stacked(sheet, line_list=False)]
-    if not any(blocks):
-        return ValueError(
-            "The file is empty. If it is an open file that was read before, open it again."
-        )
-    for cells in (cells for rows in blocks for _, cells in rows):
-        years = [c for c in cells if re.search(r"year$|^(jahr|année|añ?n?o|jaar)$", plain(c))]
-        parts = [c for unit in ("week", "month") for c in cells if unit_named(c) == unit]
-        if years and parts and years[0] != parts[0]:
-            return ValueError(
-                f"Found no column of dates. To join the years to their {unit_named(parts[0])}s, "
-                f'pass date_column=["{years[0]}", "{parts[0]}"]. Write each year in full.'
-            )
-    return ValueError(
-        f"Found no dates in the file, which begins {listing(blocks[0][0][1], most=4)}. Write them "
-        "as 2020-03-14, in a column or a header of their own, or name the column with "
-        'date_column=. Weeks need their year, as in 201949, and weeks="iso" or "mmwr". Counts by '
-        "day number can go to ek.fit as a list or a pandas Series."
+def _why_no_dates(sheets: list[Sheet], wanted: Wanted) -> str:
+    rows = [x for own in sheets for block, _ in _stacked(own, line_list=False) for _, x in block]
+    if not rows:
+        return "The file is empty. If it is an open file that was read before, open it again."
+    if all(len(cells) == 1 for cells in rows) and any(map(is_number, rows[-1][0].split()[1:])):
+        return f'Spaces seem to part the columns in "{rows[-1][0][:80]}". Part them by commas.'
+    for cells in rows:
+        years = [cell for cell in cells if YEAR_NAME.search(plain(cell))]
+        days = [cell for cell in cells if DAY_NAME.fullmatch(words(cell))]
+        weeks, months = ([x for x in cells if unit_named(x) == unit] for unit in ("week", "month"))
+        rest = [months[0], days[0]] if months and days else (weeks + months)[:1]
+        parts = [part.strip() for part in years[:1] + rest]
+        if years and len({*parts}) > 1 and {*map(key, parts)} != {*map(key, wanted.dates)}:
+            return f"Found no column of dates. To join its parts, pass date_column={code(parts)}."
+    named = f" under {listing(wanted.dates)}" if wanted.dates else ""
+    other = "" if wanted.dates else " If a column numbers the days, name it with date_column=."
+    return (
+        f"Found no dates{named} in the file, which begins {listing(rows[0], most=4)}. Write days "
+        "as 2020-03-14, weeks as 2020-W11 and months as 2020-03, with each year in full, in a "
+        f"column or a header of their own.{other}"
     )
 
 
@@ -142,7 +145,7 @@ def _layouts(sheet: Sheet, wanted: Wanted) -> Iterator[Layout]:
         for left, right in pairwise([0, *edges, None]):
             part = [(n, cells[left:right]) for n, cells in rows if any(cells[left:right])]
             if layout := find_layout(sheet, part, end, wanted) if edges else whole:
-                yield replace(layout, left=left or 0, right=right)
+                yield replace(layout, left=left or 0, right=right, numbered=wanted.numbered)
 
 
 def _edges(layout: Layout, rows: list[Row], wanted: Wanted) -> list[int]:

@@ -16,6 +16,8 @@ _FORMS = [
 ]
 _WEEK_NAME = re.compile(r"(week|wk|woche|semaine|semana|settimana)s?\b|\b(kw|se|yw|weekn\w+)\b")
 _MONTH_NAME = re.compile(r"month|monat|maand|\b(mois|m[eê]se?|mon|mm)\b")
+YEAR_NAME = re.compile(r"year$|^(yr|jahr|année|añ?n?o|jaar)$")
+DAY_NAME = re.compile(r"day( of month)?|dd|tag|jour|d[ií]a|giorno|dag")
 
 
 @lru_cache(maxsize=1 << 16)
@@ -43,8 +45,8 @@ def _week_start(year: int, week: int, system: str) -> date | None:
 
 def read_periods(
     cells: Mapping[str, str], header: str, weeks: str | None, notes: list[str]
-) -> dict[str, date]:
-    """Return the first day of each week or month. `cells` maps each text to where it stands."""
+) -> tuple[dict[str, date], str]:
+    """Return the first day of each week or month, and pandas' name for such periods."""
     periods = {text: found for text in cells if (found := period(text))}
     first, unit = next(iter(cells)), unit_named(header)
     marked = all(mark for _, _, mark in periods.values())
@@ -57,11 +59,11 @@ def read_periods(
             if number > 12 or mark or (unit is None and bare(text).isdecimal()):
                 raise ValueError(
                     f'{cells[text]}: "{text}" is not plainly a month or a week. {way_out}. '
-                    "Write months as 2020-03."
+                    "Write months as 2020-03, and days as 2020-03-14."
                 )
         if unit is None and not several_years:
             notes.append(f'Read "{first}" and the like as months. {way_out}.')
-        return {text: date(year, month, 1) for text, (year, month, _) in periods.items()}
+        return {text: date(year, month, 1) for text, (year, month, _) in periods.items()}, "M"
 
     system, other = ("mmwr", "iso") if weeks == "mmwr" else ("iso", "mmwr")
     if weeks is None and not all(re.fullmatch(r"\d{4}-?w\d\d", bare(text)) for text in cells):
@@ -72,10 +74,11 @@ def read_periods(
     dates = {}
     for text, (year, week, _) in periods.items():
         if not (start := _week_start(year, week, system)):
-            way_out = f'Pass weeks="{other}", which has one, or correct'
+            fits = all(_week_start(y, number, other) for y, number, _ in periods.values())
+            way_out = f'Pass weeks="{other}", which has one, or correct' if fits else "Correct"
             raise ValueError(
                 f'{cells[text]}: "{text}" is in {year}, which has no {system.upper()} week 53. '
-                f"{way_out if _week_start(year, week, other) else 'Correct'} the year or the week."
+                f"{way_out} the year or the week."
             )
         dates[text] = start
     for (_, a), (text, b) in pairwise(periods.items()):
@@ -84,4 +87,4 @@ def read_periods(
                 f'{cells[text]}: at "{text}" the weeks start again, and the year does not change. '
                 "If that is the season's year, give each week its own. If not, sort the rows."
             )
-    return dates
+    return dates, "W-SUN" if system == "iso" else "W-SAT"

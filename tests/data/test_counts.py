@@ -127,7 +127,7 @@ def test_an_ambiguity_names_its_cause_and_the_option_that_settles_it(
 
 @pytest.mark.parametrize(("how", "value"), [("sum", 3), ("first", 1), ("last", 2)])
 def test_two_rows_for_one_date_are_merged_only_on_request(how, value):
-    with pytest.raises(ValueError, match="Rows 2 and 3 .* 2020-03-01.*duplicates="):
+    with pytest.raises(ValueError, match="Rows 2 and 3 .*2020-03-01.*duplicates="):
         read(TWICE)
     with pytest.warns(UserWarning, match=f"Took the {how}"):
         assert read(TWICE, duplicates=how).tolist() == [value]
@@ -167,7 +167,7 @@ def test_a_named_encoding_is_used():
         (CLEAN.replace("1204", "1,204"), "Row 4 has 3 cells"),
         ('date,n,note\n2020-03-01,1,"oops\n2020-03-02,2,\n', "Row 2 .* quotation mark"),
         ("date,n\n13/01/2020,1\n14/01/2020,1\n01/15/2020,2\n", "Row 4.*day first"),
-        ("day,cases\n1,3\n2,8\n", "no dates.*ek.fit"),
+        ("date cases\n1948-01-03 4\n", "Spaces seem to part the columns"),
         ("", "empty"),
         ("<!DOCTYPE html><html>", "web page"),
         (b"\xd0\xcf\x11\xe0", "not a readable workbook"),

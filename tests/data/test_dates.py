@@ -123,8 +123,8 @@ def test_a_week_that_cannot_be_is_refused(text, message):
 )
 @pytest.mark.parametrize("counts", [(10250, 12900), (43100, 44800), (201012, 202003)])
 def test_counts_are_not_taken_for_dates(header, counts):
-    with pytest.raises(ValueError, match="no dates.*Weeks need their year"):
-        read(f"Week,{header}\n1,{counts[0]}\n2,{counts[1]}\n")
+    text = f"Week,{header}\n1,{counts[0]}\n2,{counts[1]}\n"
+    assert read(text).to_dict() == {0: counts[0], 7: counts[1]}
 
 
 @pytest.mark.parametrize(
@@ -191,3 +191,42 @@ def test_a_workbook_that_counts_from_1904_needs_its_dates_formatted():
         read(from_1904(42429))
     formatted = rewritten(from_1904(date(2020, 3, 1)), "43891", "42429")
     assert by_day(read(formatted)) == by_day(read(from_1904(20200301))) == {"2020-03-01": 4}
+
+
+@pytest.mark.filterwarnings("ignore:Read .* and the like", "ignore:The dates are whole")
+@pytest.mark.parametrize(
+    ("text", "options", "period", "first"),
+    [
+        ("week,n\n2021-W03,1\n2021-W04,2\n", {}, "W-SUN", "2021-01-18"),
+        ("week,n\n202103,1\n202104,2\n", {"weeks": "mmwr"}, "W-SAT", "2021-01-17"),
+        ("year,week,n\n2021,3,1\n", {"date_column": ["year", "week"]}, "W-SUN", "2021-01-18"),
+        ("x,2021-W03,2021-W04\nA,1,2\n", {}, "W-SUN", "2021-01-18"),
+        ("x,202103,202104\nA,1,2\n", {"weeks": "mmwr"}, "W-SAT", "2021-01-17"),
+        ("id,week\na,2021-W05\nb,2021-W05\n", {"line_list": True}, "W-SUN", "2021-02-01"),
+        ("date,n\n2020-03,1\n2020-04,2\n", {}, "M", "2020-03-01"),
+        ("date,n\nMarch 2020,1\nApril 2020,2\n", {}, "M", "2020-03-01"),
+        ("year,month,n\n2020,3,1\n", {"date_column": ["year", "month"]}, "M", "2020-03-01"),
+        ("year,month,n\n2020,Mar,1\n", {"date_column": ["year", "month"]}, "M", "2020-03-01"),
+        ("x,Mar 2020,Apr 2020\nA,1,2\n", {}, "M", "2020-03-01"),
+        ("x,2020-03,2020-04\nA,1,2\n", {}, "M", "2020-03-01"),
+        ("id,onset\na,March 2020\nb,May 2020\n", {"line_list": True}, "M", "2020-03-01"),
+        (
+            "onset\n" + "".join(f"2020-0{m}-01\n" for m in "344567"),
+            {"line_list": True},
+            "M",
+            "2020-03-01",
+        ),
+        ("date,n\n2020-03-01,1\n2020-04-01,2\n", {}, None, "2020-03-01"),
+        ("week,n\n2021-01-18,1\n2021-01-25,2\n", {"weeks": "iso"}, None, "2021-01-18"),
+        ("y,m,d,n\n2020,3,1,1\n", {"date_column": ["y", "m", "d"]}, None, "2020-03-01"),
+    ],
+)
+def test_weeks_and_months_are_marked_and_full_dates_are_not(text, options, period, first):
+    counts = read(text, **options)
+    assert counts.attrs.get("period", "absent") == (period or "absent")
+    assert (counts.index.name, next(iter(by_day(counts)))) == ("date", first)
+
+
+def test_a_month_among_days_is_not_put_on_its_first_day():
+    with pytest.raises(ValueError, match='Row 4: "April 2020" is not written as the other'):
+        read("id,onset\na,2020-04-07\nb,2020-04-09\nc,April 2020\n", line_list=True)
