@@ -10,7 +10,6 @@ import unicodedata
 from collections.abc import Mapping
 from datetime import date, timedelta
 from functools import cache, lru_cache
-from itertools import product
 
 from babel.dates import get_day_names, get_month_names
 
@@ -63,10 +62,11 @@ def _date_words() -> dict[str, int]:
     """Map each word allowed in a date to its month, or to 0 if it names none."""
     known = dict.fromkeys(["st", "nd", "rd", "th", "of", "de", "del", "den", "le", "er"], 0)
     months = {"sept": 9, "mrz": 3}
-    for width, language in product(("wide", "abbreviated"), LANGUAGES):
-        for name in get_day_names(width, locale=language).values():
-            known |= dict.fromkeys(words(name).split(), 0)
-        months |= {words(name): i for i, name in get_month_names(width, locale=language).items()}
+    for width in ("wide", "abbreviated"):
+        for language in LANGUAGES:
+            days = " ".join(get_day_names(width, locale=language).values())
+            known |= dict.fromkeys(words(days).split(), 0)
+            months |= {words(x): i for i, x in get_month_names(width, locale=language).items()}
     return known | months
 
 
@@ -216,11 +216,10 @@ def read_numbers(cells: Mapping[str, str], decimal: str | None, delimiter: str) 
     for text in unread[best]:
         if text == UNCOMPUTED:
             raise uncomputed(cells[text])
-        why = f' with decimal="{best}"' if is_number(text) else ""
-        raise ValueError(
-            f'{cells[text]}: "{text[:80]}" is not a number{why}. Correct the cell, or leave it '
-            "blank if the count is unknown."
-        )
+        way_out = ". Correct the cell, or leave it blank if the count is unknown"
+        if is_number(text):
+            way_out = f' with decimal="{best}". Use one mark throughout, and set decimal= to match'
+        raise ValueError(f'{cells[text]}: "{text[:80]}" is not a number{way_out}.')
     values = {text: value for text, value in marks[best].items() if value is not None}
     if decimal is None and not unread["."] and not unread[","]:
         for text, value in values.items():

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from statistics import mode
 from typing import Literal
 
@@ -11,7 +12,14 @@ import pandas as pd
 from epikit.core.calls import explained
 from epikit.data.cells import bare, is_month, plain, read_dates, read_numbers, words
 from epikit.data.layout import Wanted, listing
-from epikit.data.records import Scan, choose_columns, duplicate_error, parted
+from epikit.data.records import (
+    Scan,
+    check_dates,
+    check_numbering,
+    check_repeats,
+    choose_columns,
+    parted,
+)
 from epikit.data.sources import Source, open_sheets
 from epikit.data.tables import choose_table
 from epikit.data.weeks import DAY_NAME, period, read_periods, unit_named
@@ -84,7 +92,7 @@ def read_counts(
         if column or dates:
             raise ValueError(
                 "The dates are column headers here, so column= and date_column= have nothing to "
-                "name. Choose a row with where={...}."
+                "name. Leave them out, and choose a row with where=."
             )
         name, shown, header = " ".join(map(str, where.values())) or "count", layout.dated, ""
         records = list(scan.wide())
@@ -95,7 +103,7 @@ def read_counts(
         if parted(layout, shown):
             notes.append(f'An empty column parts "{name}" from the dates. Is it of another table?')
     if not records:
-        raise ValueError(f"No row has both a date and a count{' and fits where=' * bool(where)}.")
+        raise ValueError("No dated row is left to read. Add counts, or ask for less in where=.")
     notes += scan.notes()
 
     places: dict[str, str] = {}
@@ -104,17 +112,21 @@ def read_counts(
             places[count] = f'Row {row}, column "{day if layout.wide else name}"'
     values = read_numbers(places, decimal, layout.sheet.delimiter)
     times, unit = _read_times(scan, header, dayfirst, weeks, notes)
-    counts = pd.Series(
-        [values[count] for _, _, count in records],
-        index=times.take(pd.Index([*scan.date_places]).get_indexer([day for _, day, _ in records])),
-        name=name,
-    )
+    position = {text: i for i, text in enumerate(scan.date_places)}
+    index = times.take([position[day] for _, day, _ in records])
+    counts = pd.Series([values[count] for _, _, count in records], index, dtype=float, name=name)
+    repeats = counts.index.duplicated()
+    if repeats.any() and not line_list:
+        check_repeats(scan, counts, records, shown, duplicates)
+    days, firsts = counts.index[~repeats], list(compress(records, ~repeats))
+    if not isinstance(days, pd.DatetimeIndex):
+        check_numbering(days, firsts, line_list=line_list)
+    elif len(days) > 2:
+        check_dates(days, firsts, grouped=line_list or bool(repeats.any()))
     if line_list:
         counts, unit = _tally(counts, unit, notes)
-    if counts.index.has_duplicates:
-        if duplicates is None:
-            raise duplicate_error(layout, counts, records, shown)
-        repeated = counts.index[counts.index.duplicated()].unique()
+    elif duplicates and repeats.any():
+        repeated = counts.index[repeats].unique()
         notes.append(f"Took the {duplicates} of several rows on {list_dates(repeated)}.")
         if duplicates == "sum":  # A sum with an unknown part is unknown.
             counts = counts.groupby(level=0).sum().mask(counts.isna().groupby(level=0).any())
@@ -139,14 +151,10 @@ def _read_times(
         if unit_named(header) == "week" or (weeks and not DAY_NAME.search(words(header))):
             return 7 * (numbers if 0 in numbers else numbers - 1), "W"
         return numbers, ""
-    forms = {
-        text: "period" if period(text) else "month" if is_month(text) else "" for text in cells
-    }
+    forms = {x: "period" if period(x) else "month" if is_month(x) else "day" for x in cells}
     usual = mode(forms.values())
-    if text := next((text for text in cells if forms[text] != usual), None):
-        raise ValueError(
-            f'{cells[text]}: "{text}" is not written as the other dates are. Correct it.'
-        )
+    if odd := next((text for text in cells if forms[text] != usual), None):
+        raise ValueError(f'{cells[odd]}: "{odd}" is not written as the other dates are. Retype it.')
     if usual == "period":
         days, unit = read_periods(cells, header, weeks, notes)
     else:
@@ -169,7 +177,10 @@ def _tally(cases: pd.Series, unit: str, notes: list[str]) -> tuple[pd.Series, st
             step = "7D"
             notes.append("The dates are whole weeks apart, so the cases are counted by week.")
     if len(days) == len(cases) >= 10 and len(counts.asfreq(step)) == len(days):
-        notes.append("Every date has just one row. If the rows hold counts, leave out line_list=.")
+        raise ValueError(
+            "Every date has just one row, so the rows seem to hold counts: leave out line_list=. "
+            "If each is one case after all, add a column of ones as well."
+        )
     if (late := days[1:][days[1:] - days[:-1] > pd.Timedelta(days=300)]).size:
         notes.append(f"No case for over 300 days before {list_dates(late)}. Is a year mistyped?")
     return counts.asfreq(step, fill_value=0.0), unit

@@ -71,6 +71,10 @@ class Layout:
     def title(self) -> str:
         return listing(self.names, quote="", most=3)
 
+    @property
+    def dated_rows(self) -> list[list[str]]:
+        return [cells for _, cells in self.sample if self.wide or self.dates_in(cells)]
+
     def is_time(self, cell: str) -> bool:
         return _is_serial(cell) if self.numbered else may_be_date(cell)
 
@@ -129,6 +133,11 @@ def offer(wrong: object, known: Sequence[str]) -> str:
 def may_be_date(cell: str) -> bool:
     """Return whether the cell is a date, once its column is known to hold dates."""
     return is_date(cell) or bool(period(cell) or coded_date(cell))
+
+
+def meant_as_date(cell: str) -> bool:
+    """Return whether a cell that is no date seems a mistyped one, or one without its year."""
+    return bool(re.match(r"\s*(\d|#(?!N/A)[A-Z#]{3})", cell)) or is_date(f"{cell} 2000")
 
 
 def names_dates(cell: str) -> bool:

@@ -1,34 +1,44 @@
 """Walk down a table, and sort its rows into dated counts and everything else."""
 
+import math
 import re
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
+from statistics import median_low
 
+import numpy as np
 import pandas as pd
 
-from epikit.data.cells import UNCOMPUTED, Merged, Row, is_number, plain, uncomputed, words
-from epikit.data.layout import Layout, Wanted, key, listing, offer
+from epikit.data.cells import BLANKS, UNCOMPUTED, Merged, Row, is_number, plain, uncomputed, words
+from epikit.data.layout import Layout, Wanted, code, key, listing, meant_as_date, offer
 
 Record = tuple[int, str, str]  # row, date, count
 _TOTAL = re.compile(r"(grand |sub)?(totaa?le?|sum|summe|gesamt)\b")
 _OF_A_PERSON = re.compile(r"(.* )?(id|serial)|(case|patient) (no|nr)|patient|age( years)?")
-_LINE_LIST = "If each row is one case, pass line_list=True. "
+_OF_COUNTS = re.compile(
+    r"((new|daily|weekly|confirmed|reported|total|number of|no of) )*"
+    r"(cases|deaths|count|incidence|fälle|anzahl|casos|casi)"
+)
+_OF_NOTES = re.compile(r"\b(note|comment|remark|bemerkung|remarque|nota|observaci)")
+_OF_ALL = re.compile(rf"\b{_TOTAL.pattern}|^(all|alle|overall|insgesamt|tous|todos|tutti|both)\b")
 
 
 def choose_columns(layout: Layout, column: str | None, wanted: Wanted) -> list[int]:
     """Return the positions of the dates and, unless the rows are cases, of the counts."""
-    rows = [cells for _, cells in layout.sample if layout.dates_in(cells)]
+    rows = layout.dated_rows
     taken = {*(layout.index(name, "date_column=") for name in wanted.dates)} or {*layout.dated}
     taken |= {layout.index(name, "where=") for name in wanted.names if name != column}
     free = [j for j in range(len(layout.names)) if j not in taken]
-    held = {j for cells in rows for j, x in enumerate(cells) if is_number(x) or x == UNCOMPUTED}
+    held = {j for cells in rows for j, x in enumerate(cells) if _meant_as_count(x)}
     numbers = [j for j in free if j in held]
     # A column without a header beside one that has one is a saved row index.
     numbers = [j for j in numbers if j or layout.names[0] != "column 1"] or numbers
-    personal = [j for j in free if _describes_cases(layout, j, rows)]
-    hint = _LINE_LIST if (personal or not numbers) and not wanted.line_list else ""
+    counted = [j for j in free if _OF_COUNTS.fullmatch(words(layout.names[j]))]
+    personal = [j for j in free if j not in counted and _describes_cases(layout, j, rows)]
+    may_be_cases = (personal or not numbers) and not counted and not wanted.line_list
+    hint = "If each row is one case, pass line_list=True. " if may_be_cases else ""
 
     def only(columns: list[int], what: str, argument: str) -> int:
         if len(columns) == 1:
@@ -39,11 +49,23 @@ def choose_columns(layout: Layout, column: str | None, wanted: Wanted) -> list[i
 
     named = [layout.index(name, "date_column=") for name in wanted.dates[-1:]]
     dates = only(named or layout.dated, "dates", "date_column")
+    filled = [x for cells in rows for x in cells[dates : dates + 1] if plain(x) not in BLANKS]
+    if dates not in layout.dated and filled and not any(map(layout.is_time, filled)):
+        raise ValueError(
+            f'"{layout.names[dates]}" holds "{filled[0]}", which is no date with its year. Write '
+            f'it as one, or pass date_column="{layout.names[layout.dated[0]]}".'
+        )
     if wanted.line_list:
+        for j in counted:
+            if any(is_number(x) and x not in ("0", "1") for row in rows for x in row[j : j + 1]):
+                raise ValueError(
+                    f'"{layout.names[j]}" seems to hold counts, so leave out line_list= and pass '
+                    f'column="{layout.names[j]}". If each row is one case, rename that column.'
+                )
         return [dates]
     if column is not None:
         return [dates, layout.index(column, "column=")]
-    counts = only(free if len(free) == 1 else numbers, "numbers", "column")
+    counts = only(numbers or counted, "numbers", "column")
     if counts in personal:
         name = layout.names[counts]
         raise ValueError(f'{hint}If "{name}" does hold counts, pass column="{name}".')
@@ -74,7 +96,6 @@ class Scan:
     where: Mapping[str, object]
     skipped: list[Row] = field(default_factory=list)
     undated: list[Row] = field(default_factory=list)
-    near_misses: list[str] = field(default_factory=list)
     # Every row's date helps to tell day from month, so those that `where` drops are here too.
     date_places: dict[str, str] = field(default_factory=dict)
 
@@ -86,16 +107,18 @@ class Scan:
             texts = [f'row {n} ("{" ".join(cells).strip()[:40]}")' for n, cells in sorted(rows)]
             if texts:
                 yield f"{what}: {listing(texts, quote='', most=5)}."
-        if self.near_misses:
-            yield f"Left out, though they nearly fit where=: rows with {listing(self.near_misses)}."
         names, dated = self.layout.names, self.layout.dated
         others = [name for j, name in enumerate(names) if name and j > dated[0] and j not in dated]
         if self.layout.wide and others:
             yield f"Skipped columns whose headers are not dates: {listing(others)}."
 
-    def _body(self) -> Iterator[tuple[int, list[str], bool]]:
-        """Yield each row below the header, padded to its width, and whether it fits `where`."""
+    def _body(self, last: int) -> Iterator[tuple[int, list[str], bool]]:
+        """Yield each row below the header, padded to its width, and whether it fits `where`.
+
+        `last` is the last column that holds counts, or -1 if none does.
+        """
         layout, width, top = self.layout, len(self.layout.names), self.layout.header_row
+        longest, texts = _usual_row(layout, last)
         tests = {layout.index(name, "where="): plain(str(x)) for name, x in self.where.items()}
         labels: dict[int, list[str]] = {j: [] for j in tests}
         for number, cells in layout.sheet.rows():
@@ -104,13 +127,22 @@ class Scan:
                 if number not in layout.header_rows and any(cells):
                     self.skipped.append((number, cells))
                 continue
+            spilled = len(cells) > width and "".join(cells[width:]).strip()
+            if spilled and (layout.wide or layout.dates_in(cells) or layout.dates_in(cells[1:])):
+                raise ValueError(
+                    f"Row {number} has {len(cells)} cells and the header has {width}. Put any cell "
+                    f'that holds "{layout.sheet.delimiter}" in quotation marks, and give each '
+                    "column a header."
+                )
+            # A comma in a number pushes the later cells right: among the notes, or past the end.
+            pushed = texts and any(cells[j].isdecimal() for j in texts if j < len(cells))
+            if (pushed or len(cells) > longest) and (cut := _cut(cells, last, sure=bool(pushed))):
+                raise ValueError(
+                    f"Row {number}: {cut} may be one number, cut at its comma. If so, put it in "
+                    f"quotation marks. If not, write {cut.replace(',', '.0,')}."
+                )
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
-            elif "".join(cells[width:]).strip() and (layout.wide or layout.dates_in(cells)):
-                raise ValueError(
-                    f"Row {number} has {len(cells)} cells and the header has {width}. If a number "
-                    "or a name holds a comma, put it in quotation marks."
-                )
             fits = True
             for j, value in tests.items():
                 if cells[j] == UNCOMPUTED:
@@ -125,7 +157,11 @@ class Scan:
                 rows = (cells[layout.left :] for n, cells in layout.sheet.rows() if n > top)
                 known = sorted({cells[j] for cells in rows if j < len(cells)})
                 raise ValueError(f'No row has "{wanted}" in "{name}". {offer(wanted, known)}')
-            self.near_misses += sorted(x for x in {*labels[j]} if x != value == x.rstrip(".,;*"))
+            if near := sorted(x for x in {*labels[j]} if x != value == x.rstrip(".,;*")):
+                raise ValueError(
+                    f'"{name}" has both "{wanted}" and {listing(near)}. Write them alike if they '
+                    "are the same, and otherwise rename one."
+                )
             if value and _written_once(labels[j], value, wide=layout.wide):
                 raise ValueError(
                     f'"{name}" is blank in the rows beneath "{wanted}", as merged cells leave it. '
@@ -148,13 +184,13 @@ class Scan:
         form = "a whole number" if self.layout.numbered else "a date with its year"
         return ValueError(
             f'Row {number}: "{day[:80]}" in column "{self.layout.names[column]}" is not {form}. '
-            "Write it as the others are, or remove the row."
+            f"Write it as the others are, or remove the {'column' if self.layout.wide else 'row'}."
         )
 
     def long(self, dates: int, counts: int) -> Iterator[Record]:
         """Yield the counts of a table with a row for each date."""
         doubtful = None  # a count without a date: a footnote only if no dated row follows
-        for number, cells, fits in self._body():
+        for number, cells, fits in self._body(counts):
             day, count = cells[dates], cells[counts]
             if self._dated(day, number) and fits:
                 if doubtful:
@@ -164,12 +200,12 @@ class Scan:
                 self.skipped.append((number, cells))
                 if is_number(count) and not _is_total(cells):
                     doubtful = doubtful or self._not_a_date(day, number, dates)
-                    if _meant_as_date(day):
+                    if meant_as_date(day):
                         raise doubtful
 
     def cases(self, dates: int) -> Iterator[Record]:
         """Yield a count of one for each dated row of a line list."""
-        for number, cells, fits in self._body():
+        for number, cells, fits in self._body(-1):
             day = cells[dates]
             if self._dated(day, number) and fits:
                 yield number, sys.intern(str(day)), "1"
@@ -178,7 +214,7 @@ class Scan:
                 remark = len(filled) == 1 and " " in filled[0]
                 if _is_total(cells) or key(day) == key(self.layout.names[dates]):
                     self.skipped.append((number, cells))
-                elif _meant_as_date(day):
+                elif meant_as_date(day):
                     raise self._not_a_date(day, number, dates)
                 else:
                     (self.skipped if remark else self.undated).append((number, cells))
@@ -187,23 +223,45 @@ class Scan:
         """Yield the counts of a table with a column for each date."""
         names, dated = self.layout.names, self.layout.dated
         self.date_places |= {names[j]: f"Row {self.layout.header_row}" for j in dated}
-        for number, cells, fits in self._body():
-            if fits and (self.where or any(is_number(cells[j]) for j in dated)):
+        for j, name in enumerate(names):
+            if j not in dated and re.fullmatch(r"\d+([-/.]\d+)+|#[A-Z]{3}.*", name):
+                raise self._not_a_date(name, self.layout.header_row, j)
+        for number, cells, fits in self._body(dated[-1]):
+            if fits and (self.where or any(_meant_as_count(cells[j]) for j in dated)):
                 yield from ((number, names[j], _own(cells[j])) for j in dated)
             elif fits:
                 self.skipped.append((number, cells))
+
+
+def _usual_row(layout: Layout, last: int) -> tuple[int, list[int]]:
+    """Return the length of a row in which no number is cut, and the text columns after `last`."""
+    if layout.sheet.delimiter != ",":
+        return sys.maxsize, []
+    whole = [cells for cells in layout.dated_rows if not _cut(cells, last)]
+    texts = [j for j, name in enumerate(layout.names) if j > last and _OF_NOTES.search(words(name))]
+    beside = [cell for cells in whole for cell in cells[last + 1 : last + 2]]
+    if any(map(words, {*map(plain, beside)} - BLANKS)) and not any(map(is_number, beside)):
+        texts.append(last + 1)
+    return max(map(len, whole), default=len(layout.names)), texts
+
+
+def _cut(cells: list[str], last: int, *, sure: bool = False) -> str:
+    """Return two cells that may be one number: in thousands, or any if a cut is `sure`."""
+    form = r"-?\d{1,3},\d+" if sure else r"-?[1-9]\d{0,2},\d{3}"
+    pairs = (f"{a},{b}" for a, b in pairwise(cells[: last + 2]))
+    return next((pair for pair in pairs if re.fullmatch(form, pair)), "")
 
 
 def _own(count: str) -> str:
     return "" if isinstance(count, Merged) else sys.intern(count)
 
 
+def _meant_as_count(cell: str) -> bool:
+    return is_number(cell) or bool(re.match(r"#[A-Z]{3}|< ?\d+$", cell))
+
+
 def _is_total(cells: list[str]) -> bool:
     return any(_TOTAL.match(plain(cell)) for cell in cells)
-
-
-def _meant_as_date(cell: str) -> bool:
-    return bool(re.match(r"\s*(\d|#(?!N/A)[A-Z#]{3})", cell))
 
 
 def _written_once(labels: list[str], value: str, *, wide: bool) -> bool:
@@ -216,24 +274,101 @@ def _written_once(labels: list[str], value: str, *, wide: bool) -> bool:
     return value in heads and (not wide or len(heads) >= max(2, len(written) / 2))
 
 
-def duplicate_error(
-    layout: Layout, counts: pd.Series, records: list[Record], shown: list[int]
-) -> ValueError:
-    """Explain two counts for one date, with each way out that may apply."""
-    day = counts.index[counts.index.duplicated()][0]
-    one, two = (records[i][0] for i in (counts.index == day).nonzero()[0][:2])
-    pair = [cells[layout.left :] for number, cells in layout.sheet.rows() if number in (one, two)]
-    differ = [
-        (is_number(a), f'They differ in "{name}" ("{a}", "{b}"): pass where={{"{name}": "{a}"}}. ')
-        for j, (name, a, b) in enumerate(zip(layout.names, pair[0], pair[-1], strict=False))
-        if j not in shown and plain(a) != plain(b)
-    ]
-    ways = "" if layout.wide else _LINE_LIST
-    ways += "The header comes again: to read one table, pass table=1 or table=2. " * layout.repeats
-    ways += min(differ, key=lambda d: d[0])[1] if differ else ""
-    when = f'"{records[counts.index.duplicated().argmax()][1]}"'
+def check_repeats(
+    scan: Scan, counts: pd.Series, records: list[Record], shown: list[int], duplicates: str | None
+) -> None:
+    """Refuse several counts for one date, unless `duplicates` merges them soundly."""
+    layout = scan.layout
+    # A total among the rows would be the largest count, so look at that count's date.
+    top = int(counts.fillna(0).where(counts.index.duplicated(keep=False)).argmax())
+    numbers = [records[i][0] for i in np.flatnonzero(counts.index == counts.index[top])]
+    labels = _labels(layout, numbers, shown)
+    if layout.numbered and len({*zip(*labels.values(), strict=True)}) < len(numbers):
+        check_numbering(counts.index, records)
+    where = {name: str(value) for name, value in scan.where.items()}
+    own = [(name, texts[numbers.index(records[top][0])]) for name, texts in labels.items()]
+    total = [(name, text) for name, text in own if _OF_ALL.search(plain(text))]
+    choice = code(where | dict(total or own[:1])) if own else ""
+    if duplicates in (None, "sum") and (own or duplicates) and (total or _holds_its_sum(counts)):
+        raise ValueError(
+            f"Row {records[top][0]} seems to be the total of the other rows for its date, so a sum "
+            f"would count each case twice. Read the totals alone with where={choice}, or delete "
+            "them. If they are not totals, add up the rows in the file."
+        )
+    if duplicates:
+        return
+    ways = "The header comes again: pass table=1 or table=2. " if layout.repeats else ""
+    if own:
+        ways += f'They differ in "{own[0][0]}": to read one group, pass where={choice}. '
+    ways += 'To add such rows, pass duplicates="sum"'
+    if not own:
+        ways += '; to keep one, "first" or "last"; to choose by a column of codes, where='
+    ways += ". If a date is mistyped, correct it."
+    if not layout.wide and not _OF_COUNTS.fullmatch(words(str(counts.name))):
+        ways += f' If "{counts.name}" is no count and each row is one case, pass line_list=True.'
+    one, two = numbers[:2]
     rows = f"Rows {one} and {two} both give" if one != two else f"Row {one} twice gives"
-    return ValueError(
-        f"{rows} a count for {when}. {ways}"
-        'To add such rows, pass duplicates="sum"; to keep one, "first" or "last".'
-    )
+    raise ValueError(f'{rows} a count for "{records[top][1]}". {ways}')
+
+
+def _labels(layout: Layout, numbers: list[int], shown: list[int]) -> dict[str, list[str]]:
+    """Return the columns of text that sort these rows into groups, each with its cells."""
+    wanted, sample = {*numbers}, layout.dated_rows
+    rows = islice(layout.sheet.rows(), numbers[-1])
+    found = {n: cells[layout.left :] + [""] * len(layout.names) for n, cells in rows if n in wanted}
+    labels = {}
+    for j, name in enumerate(layout.names):
+        own = [found[n][j] for n in numbers]
+        texts = {*map(plain, own)}
+        differs = len(texts) > 1 and not all(map(is_number, texts - BLANKS))
+        # A patient's name differs too, but no other date has it.
+        recurs = len(sample) <= len(own) or len({str(x[j : j + 1]) for x in sample}) < len(sample)
+        if differs and recurs and j not in shown and not _OF_NOTES.search(words(name)):
+            labels[name] = own
+    return labels
+
+
+def _holds_its_sum(counts: pd.Series) -> bool:
+    """Return whether, on most dates, one count is the sum of the others."""
+    days = counts.groupby(level=0).agg(["max", "sum", "size"]).query("size > 1 and max > 1")
+    matches = np.isclose(2 * days["max"], days["sum"]).sum()
+    return bool(matches > max(1, 0.8 * len(days)))
+
+
+def check_numbering(days: pd.Index, records: list[Record], *, line_list: bool = False) -> None:
+    """Refuse numbers of days or weeks that start again, as at a new year."""
+    steps = np.diff(days)
+    back = steps < 0 if np.sign(steps).sum() >= 0 else steps > 0
+    # From week 52 to week 1 is no step of a list that runs newest first.
+    if (restarts := (back & (not line_list)) | (steps < -182)).any():
+        row, text, _ = records[restarts.argmax() + 1]
+        raise ValueError(
+            f'Row {row}: at "{text}" the numbers start again. If a new year begins, number on, or '
+            'add a column "Year". If not, sort the rows, or keep one group of them with where=.'
+        )
+
+
+def check_dates(days: pd.DatetimeIndex, records: list[Record], *, grouped: bool) -> None:
+    """Refuse a date that stands far from its neighbours, as one with a mistyped year does."""
+    numbers = days.to_numpy("datetime64[D]").astype(int)
+    order, steps = numbers.argsort(), np.diff(numbers)
+    gaps = np.diff(numbers[order])
+    usual = median_low(gaps)
+    back = -steps if np.sign(steps).sum() >= 0 else steps
+    if not grouped and (back > 0).sum() <= 2:
+        limit = 5 * usual + 14
+    else:  # Rows in groups, or in no order, step back all the time.
+        limit = 300 if gaps.max() > max(300, 10 * usual) else math.inf
+    if (back > limit).any():
+        (one, before, _), (two, text, _) = records[back.argmax() :][:2]
+        raise ValueError(
+            f'Row {two}: "{text}" is out of order, far from "{before}" in row {one}. Correct a '
+            "mistyped year or month. If both are right, sort the dates."
+        )
+    for end in (0, -1):
+        if gaps[end] > max(300, 10 * usual):
+            row, text, _ = records[order[end]]
+            raise ValueError(
+                f'Row {row}: "{text}" is {gaps[end]} days from any other date. Correct its year, '
+                "or remove it."
+            )

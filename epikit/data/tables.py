@@ -62,9 +62,7 @@ def _search(sheets: list[Sheet], wanted: Wanted) -> tuple[list[Layout], list[Lay
 
 
 def _holds_series(layout: Layout, wanted: Wanted, *, topmost: bool) -> bool:
-    rows = [cells for _, cells in layout.sample if layout.wide or layout.dates_in(cells)]
-    if not wanted.line_list:
-        rows = [cells for cells in rows if any(map(is_number, cells))]
+    rows = [cells for cells in layout.dated_rows if wanted.line_list or any(map(is_number, cells))]
     headed = layout.wide or layout.numbered or any(map(names_dates, layout.names))
     return len(rows) > (1 if topmost and not headed else 0)
 

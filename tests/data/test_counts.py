@@ -93,14 +93,14 @@ def test_namibia_is_not_missing_and_other_rows_settle_the_date_order():
 
 def test_a_label_with_a_stray_mark_is_not_dropped_in_silence():
     text = "land,date,n\nPeru,2020-03-01,1\nPeru*,2020-03-02,2\nChile,2020-03-02,3\n"
-    with pytest.warns(UserWarning, match='nearly fit where=: rows with "peru\\*".$'):
-        assert read(text, where={"land": "Peru"}).tolist() == [1]
+    with pytest.raises(ValueError, match='both "Peru" and "peru\\*"'):
+        read(text, where={"land": "Peru"})
 
 
 def test_a_wide_table_gives_the_row_asked_for():
     text = 'place,lat,2020-03-01,2020-03-02\nPeru,-9.1,1,2\n"Korea, South",36.0,3,4\n'
     assert read(text, where={"place": "korea, south"}).tolist() == [3, 4]
-    with pytest.raises(ValueError, match='Rows 2 and 3 .* where={"place": "Peru"}'):
+    with pytest.raises(ValueError, match='Rows 2 and 3 .* where={"place": "Korea, South"}'):
         read(text)
 
 
@@ -201,3 +201,109 @@ def test_a_damaged_file_is_refused_or_accounts_for_its_rows(at, cut, insert):
         v for v, row in zip(VALUES, CLEAN.split()[1:], strict=True) if f"\n{row}\n" in text
     ]
     assert set(untouched) <= set(counts)
+
+
+def regions(total, days=2):
+    rows = (
+        f"2020-03-0{day},{name},{n * day}\n"
+        for day in range(1, days + 1)
+        for name, n in (("North", 10), ("South", 4), (total, 14))
+    )
+    return "date,region,cases\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        regions("Total", days=1),
+        regions("All regions").replace(",14", ",15"),
+        regions("Island total").replace(",28", ",30"),
+        regions("Ruritania"),
+        regions(""),
+        regions("0").replace("North", "1").replace("South", "2"),
+        "region,2020-03-01,2020-03-02\nNorth,10,20\nSouth,4,8\nWorld,14,28\n",
+    ],
+    ids=range(7),
+)
+def test_a_total_is_never_added_to_its_parts(text):
+    with pytest.raises(ValueError, match=r"Row \d seems to be the total.*where="):
+        read(text, duplicates="sum", column="cases" if "cases" in text else None)
+
+
+def test_parts_are_added_even_if_one_is_the_sum_of_the_others_by_chance():
+    text = regions("East").replace(",28", ",5")
+    with pytest.warns(UserWarning, match="Took the sum"):
+        assert read(text, duplicates="sum").tolist() == [28, 33]
+
+
+def dated(days):
+    return "date,n\n" + "".join(f"{day},1\n" for day in days)
+
+
+def mistyped(days, **slips):
+    days = list(days.strftime("%Y-%m-%d"))
+    for row, day in slips.items():
+        days[int(row.removeprefix("row")) - 2] = day
+    return days
+
+
+WINTER = pd.date_range("2021-12-26", periods=10)
+
+
+@pytest.mark.parametrize(
+    ("days", "slip"),
+    [
+        (["2021-12-30", "2021-12-31", "2021-01-01", "2022-01-02"], "2021-01-01"),
+        (mistyped(WINTER, row10="2021-01-03", row11="2021-01-04"), "2021-01-03"),
+        (mistyped(WINTER, row2="2020-12-26"), "2020-12-26"),
+        (mistyped(WINTER, row11="2023-01-04"), "2023-01-04"),
+        (mistyped(WINTER, row4="2022-12-28"), "2022-12-28"),
+        (mistyped(WINTER, row4="2021-11-28"), "2021-11-28"),
+        (
+            mistyped(pd.date_range("2020-06-01", periods=90, freq="7D"), row85="2021-01-03"),
+            "2021-01-03",
+        ),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_mistyped_year_or_month_is_named_and_not_sorted_away(days, slip, order):
+    with pytest.raises(ValueError, match=rf'^Row \d+.*"{slip}"'):
+        read(dated(days[::order]))
+
+
+def test_shuffled_rows_a_late_row_and_a_break_between_seasons_are_no_slips():
+    year = list(pd.date_range("2020-01-01", periods=500).date)
+    shuffled = [year[i] for i in np.random.default_rng(1).permutation(500)]
+    for days in (shuffled, year[:5] + year[6:12] + year[5:6], year[:30] + year[-30:]):
+        assert list(read(dated(days)).index.date) == sorted(days)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Cases,Notes\n2025-01-06,950,\n2025-01-07,1,208\n",
+        "Date,Cases,Notes\n2025-01-06,950,ok\n2025-01-07,1,208,\n",
+        "Date,Cases,Notes\n2025-01-06,950\n2025-01-07,1,5\n",
+        "Date,Cases,Status\n2025-01-06,950,Final\n2025-01-07,1,208\n",
+        "Date,Cases,Deaths\n2025-01-06,950\n2025-01-07,1,208\n",
+        "Date,Cases,Deaths\n2025-01-06,950,\n2025-01-07,1,208,\n",
+        "Date,Tests,Cases,Comment\n2025-01-06,950,3,\n2025-01-07,1,208,4\n",
+    ],
+    ids=range(7),
+)
+def test_a_number_cut_at_its_comma_is_named(text):
+    with pytest.raises(ValueError, match=r"Row 3: 1,\d+ may be one number"):
+        read(text, column="Cases")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Cases,Tests,Notes\n2025-01-06,9,,\n2025-01-07,1,208,late\n",
+        "Date,Cases,Tests\n2025-01-06,9,NA\n2025-01-07,1,208\n",
+        "Date;Cases;Notes\n2025-01-06;9;\n2025-01-07;1;208\n",
+    ],
+    ids=range(3),
+)
+def test_two_numbers_side_by_side_stay_two(text):
+    assert read(text, column="Cases").tolist() == [9, 1]

@@ -60,3 +60,24 @@ def test_dates_or_a_year_win_over_the_numbers_beside_them():
 def test_months_years_and_dates_without_a_year_are_no_day_numbers(text):
     with pytest.raises(ValueError, match="Found no dates"):
         read(text, date_column=text.split(",")[0])
+
+
+@pytest.mark.parametrize(
+    ("weeks", "row"),
+    [([51, 52, 1, 2], 4), ([52, 1], 3), ([2, 1, 52, 51], 4), ([*range(1, 53), 1, 2], 54)],
+)
+@pytest.mark.parametrize("options", [{}, {"duplicates": "sum"}])
+def test_numbers_that_start_again_are_refused_by_row(weeks, row, options):
+    with pytest.raises(ValueError, match=f"Row {row}: .*start again"):
+        read("week,cases\n" + "".join(f"{week},5\n" for week in weeks), **options)
+
+
+def test_a_line_list_that_crosses_a_new_year_is_refused():
+    with pytest.raises(ValueError, match="Row 4: .*start again"):
+        read("name,week\nAnn,52\nBo,51\nCy,1\n", line_list=True)
+
+
+def test_numbers_may_start_again_for_each_town():
+    text = "town,day,cases\nA,1,3\nA,2,8\nB,1,1\nB,2,2\n"
+    with pytest.warns(UserWarning, match="Took the sum"):
+        assert read(text, duplicates="sum").to_dict() == {1: 4, 2: 10}

@@ -43,8 +43,15 @@ def test_undated_cases_are_counted_in_the_notes():
 def test_a_mistyped_date_is_not_passed_over():
     with pytest.raises(ValueError, match='Row 8: "2020-03-32"'):
         read(cases("id,onset", "{i},{day}", [*ONSETS, "2020-03-32"]), line_list=True)
+    for slip in ("2021-03-02", "2002-03-02", "3 March", "March 3"):
+        with pytest.raises(ValueError, match=f'Row 8: "{slip}"'):
+            read(cases("id,onset", "{i},{day}", [*ONSETS, slip]), line_list=True)
+
+
+def test_a_second_outbreak_a_year_later_is_read_with_a_note():
+    text = cases("id,onset", "{i},{day}", [*ONSETS, "2021-03-02", "2021-03-03"])
     with pytest.warns(UserWarning, match="before 2021-03-02. Is a year mistyped"):
-        read(cases("id,onset", "{i},{day}", [*ONSETS, "2021-03-02"]), line_list=True)
+        assert read(text, line_list=True).sum() == 8
 
 
 def test_a_date_that_is_mostly_missing_is_still_offered():
@@ -63,7 +70,7 @@ def test_cases_dated_by_week_are_counted_by_week():
 
 def test_a_table_of_counts_is_not_tallied_in_silence():
     text = cases("date,n", "{day},{i}", [f"2020-03-{day}" for day in range(10, 22)])
-    with pytest.warns(UserWarning, match="leave out line_list="):
+    with pytest.raises(ValueError, match="leave out line_list="):
         read(text, line_list=True)
     with pytest.raises(ValueError, match='leave out column=.*duplicates="sum"'):
         read(text, line_list=True, column="n")
