@@ -50,12 +50,13 @@ def open_sheets(source: Source, encoding: str | None) -> list[Sheet]:
 
     def merit(delimiter: str) -> tuple[int, int]:
         # The right delimiter is the one that sets dates apart in cells of their own.
-        rows = [cells for _, cells in islice(_split(data, encoding, delimiter), SAMPLE_ROWS)]
+        trial = _split(data, encoding, delimiter, trial=True)
+        rows = [cells for _, cells in islice(trial, SAMPLE_ROWS)]
         dates = sum(is_date(cell) for cells in rows if len(cells) > 1 for cell in cells)
         return dates, sum(len(cells) > 1 for cells in rows)
 
     delimiter = max(";\t,|", key=merit)
-    return [Sheet(partial(_text_rows, data, encoding, delimiter), delimiter=delimiter)]
+    return [Sheet(partial(_split, data, encoding, delimiter), delimiter=delimiter)]
 
 
 def _check_size(size: int) -> None:
@@ -122,7 +123,7 @@ def _encoding(data: bytes) -> str:
     raise ValueError(f"The file does not tell its encoding. {NAME_ENCODING}.")
 
 
-def _split(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
+def _split(data: bytes, encoding: str, delimiter: str, *, trial: bool = False) -> Iterator[Row]:
     line = 0
     try:
         text = io.TextIOWrapper(io.BytesIO(data), encoding)
@@ -130,6 +131,8 @@ def _split(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
             text.seek(0)
         reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
         for cells in reader:
+            if reader.line_num > line + 1 and not trial and _folds_rows(cells, delimiter):
+                raise _open_quote(line + 1)
             if any(cells):
                 yield line + 1, cells
             line = reader.line_num
@@ -139,14 +142,11 @@ def _split(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
         raise ValueError(f"The file is not {encoding} text. {NAME_ENCODING}.") from None
 
 
-def _text_rows(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
-    for number, cells in _split(data, encoding, delimiter):
-        # A stray quotation mark folds the rows below it into one cell, where they would be lost.
-        if "\n" in "".join(cells):
-            folded = [line for cell in cells for line in cell.split("\n")[1:] if delimiter in line]
-            if any(is_date(part) for line in folded for part in line.split(delimiter)):
-                raise _open_quote(number)
-        yield number, cells
+def _folds_rows(cells: list[str], delimiter: str) -> bool:
+    """Return whether a stray quotation mark has folded the rows below it into one cell."""
+    lines = [line for cell in cells for line in cell.split("\n")[1:] if delimiter in line]
+    rows = [line.split(delimiter) for line in lines]
+    return any(any(map(is_date, row)) or all(map(str.isdecimal, row[:2])) for row in rows)
 
 
 def _open_quote(row: int) -> ValueError:

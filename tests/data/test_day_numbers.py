@@ -72,6 +72,11 @@ def test_numbers_that_start_again_are_refused_by_row(weeks, row, options):
         read("week,cases\n" + "".join(f"{week},5\n" for week in weeks), **options)
 
 
+def test_an_open_quotation_mark_hides_no_day():
+    with pytest.raises(ValueError, match="Row 2 .*quotation mark"):
+        read('day,n,note\n1,3,"oops\n2,8,\n')
+
+
 def test_a_line_list_that_crosses_a_new_year_is_refused():
     with pytest.raises(ValueError, match="Row 4: .*start again"):
         read("name,week\nAnn,52\nBo,51\nCy,1\n", line_list=True)
