@@ -122,6 +122,7 @@ def coded_date(text: str) -> date | None:
     return None
 
 
+@lru_cache(maxsize=1 << 16)
 def is_date(text: str) -> bool:
     """Return whether the text is a date in at least one order of day and month."""
     return any(_readings(text))

@@ -160,8 +160,10 @@ def _numbered(rows: list[Row], wanted: Wanted) -> list[list[int]]:
             own = {j for j, x in enumerate(cells) if (key(x),) == tuple(map(key, wanted.dates))}
         else:
             own = {j for j, x in enumerate(cells) if _NUMBERING.fullmatch(words(x))}
-        if not any(YEAR_NAME.search(plain(cell)) for cell in cells):
-            headed |= {j for j in own if unit_named(cells[j]) != "month"}
+        if own and not any(YEAR_NAME.search(plain(cell)) for cell in cells):
+            # Beside a column of months, only weeks are numbered on.
+            months = any(unit_named(cell) == "month" for cell in cells)
+            headed |= {j for j in own if not months or unit_named(cells[j]) == "week"}
     return found
 
 

@@ -192,7 +192,7 @@ class Scan:
         doubtful = None  # a count without a date: a footnote only if no dated row follows
         for number, cells, fits in self._body(counts):
             day, count = cells[dates], cells[counts]
-            if self._dated(day, number) and fits:
+            if (day in self.date_places or self._dated(day, number)) and fits:
                 if doubtful:
                     raise doubtful
                 yield number, sys.intern(str(day)), _own(count)

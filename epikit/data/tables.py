@@ -71,8 +71,9 @@ def _why_no_dates(sheets: list[Sheet], wanted: Wanted) -> str:
     rows = [x for own in sheets for block, _ in _stacked(own, line_list=False) for _, x in block]
     if not rows:
         return "The file is empty. If it is an open file that was read before, open it again."
-    if all(len(cells) == 1 for cells in rows) and any(map(is_number, rows[-1][0].split()[1:])):
-        return f'Spaces seem to part the columns in "{rows[-1][0][:80]}". Part them by commas.'
+    spaced = [cells[0] for cells in rows if re.fullmatch(r"\s*\d\S*\s.*\d\s*", cells[0])]
+    if all(len(cells) == 1 for cells in rows[-2:]) and spaced:
+        return f'Spaces seem to part the columns in "{spaced[0][:80]}". Part them by commas.'
     for cells in rows:
         years = [cell for cell in cells if YEAR_NAME.search(plain(cell))]
         days = [cell for cell in cells if DAY_NAME.fullmatch(words(cell))]
@@ -81,12 +82,11 @@ def _why_no_dates(sheets: list[Sheet], wanted: Wanted) -> str:
         parts = [part.strip() for part in years[:1] + rest]
         if years and len({*parts}) > 1 and {*map(key, parts)} != {*map(key, wanted.dates)}:
             return f"Found no column of dates. To join its parts, pass date_column={code(parts)}."
-    named = f" under {listing(wanted.dates)}" if wanted.dates else ""
-    other = "" if wanted.dates else " If a column numbers the days, name it with date_column=."
+    named = "" if wanted.dates else ", or in the one that date_column= names"
     return (
-        f"Found no dates{named} in the file, which begins {listing(rows[0], most=4)}. Write days "
-        "as 2020-03-14, weeks as 2020-W11 and months as 2020-03, with each year in full, in a "
-        f"column or a header of their own.{other}"
+        f"Found no dates in the file, which begins {listing(rows[0], most=4)}. Write days as "
+        "2020-03-14, weeks as 2020-W11 and months as 2020-03, with each year in full. In a table "
+        f'with no years or months, number them 1, 2, 3 in a column called "Day" or "Week"{named}.'
     )
 
 

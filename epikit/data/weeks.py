@@ -16,7 +16,7 @@ _FORMS = [
 ]
 _WEEK_NAME = re.compile(r"(week|wk|woche|semaine|semana|settimana)s?\b|\b(kw|se|yw|weekn\w+)\b")
 _MONTH_NAME = re.compile(r"month|monat|maand|\b(mois|m[eê]se?|mon|mm)\b")
-YEAR_NAME = re.compile(r"year$|^(yr|jahr|année|añ?n?o|jaar)$")
+YEAR_NAME = re.compile(r"year$|^year of (?!birth)|^(yr|jahr|année|añ?n?o|jaar)$")
 DAY_NAME = re.compile(r"day( of month)?|dd|tag|jour|d[ií]a|giorno|dag")
 
 

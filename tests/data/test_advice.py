@@ -190,6 +190,22 @@ CUT = "date,n,notes\n2020-03-13,9,\n2020-03-14,1,208\n"
 WEEKS = "week,n\n51,1\n52,2\n1,3\n"
 # The file, its options, the advice, the edits that follow it, and the counts.
 MENDED = [
+    ("Week,n\nWeek 1,3\nWeek 2,4\n", {}, "number them 1, 2, 3", {"Week ": ""}, [3, 4]),
+    ("Flu, 1948\ndate  n\n1948-01-03  4\n1948-01-10  5\n", {}, "by commas", {"  ": ","}, [4, 5]),
+    (
+        DAILY.replace("2020-03-15", ""),
+        {},
+        "Row 7.*as the others",
+        {"\n,": "\n2020-03-15,"},
+        [2] * 10,
+    ),
+    (
+        "onset\n2020-03-13\n14 March\n",
+        {"line_list": True},
+        "Row 3.*its year",
+        {"March": "March 2020"},
+        [1, 1],
+    ),
     (
         "name,onset\nAnn,2020-03-13\nLee, Bo,2020-03-13\n",
         {"line_list": True},
@@ -351,3 +367,11 @@ def test_a_file_opened_again_as_its_error_says_is_read(tmp_path):
     with pytest.raises(TypeError, match="an open file"):
         ek.read_counts(path.read_bytes())
     assert by_day(ek.read_counts(io.BytesIO(path.read_bytes()))) == MEANT
+
+
+def test_the_example_of_where_works():
+    text = rows("country,date,n", "Peru,{day},{n}", "Chile,{day},0")
+    with pytest.raises(TypeError) as caught:
+        read(text, where="Peru")
+    where = ast.literal_eval(re.search(r"\{.*\}", str(caught.value))[0])
+    assert by_day(read(text, where=where)) == MEANT

@@ -152,6 +152,7 @@ def test_two_digit_years_are_not_in_the_future(monkeypatch):
     assert list(by_day(read("date,n\n12/31/99,1\n1/1/00,2\n"))) == ["1999-12-31", "2000-01-01"]
     with pytest.raises(ValueError, match="1931 or 2031"):
         read("date,n\n12/31/30,1\n1/1/31,2\n")
+    assert read("date,n\n12/31/2030,1\n1/1/2031,2\n").tolist() == [1, 2]
     cells._readings.cache_clear()
 
 

@@ -86,3 +86,9 @@ def test_numbers_may_start_again_for_each_town():
     text = "town,day,cases\nA,1,3\nA,2,8\nB,1,1\nB,2,2\n"
     with pytest.warns(UserWarning, match="Took the sum"):
         assert read(text, duplicates="sum").to_dict() == {1: 4, 2: 10}
+
+
+def test_days_of_a_month_are_no_day_numbers_but_weeks_beside_months_are():
+    with pytest.raises(ValueError, match="Found no dates"):
+        read("Day,Month,Cases\n5,Jan,1\n6,Feb,2\n")
+    assert read("Week,Month,Cases\n5,Jan,1\n6,Feb,2\n").to_dict() == {28: 1, 35: 2}
