@@ -1,7 +1,7 @@
 """How far an outbreak's own chance moves an ODE's fit, by a parametric bootstrap.
 
-Outbreaks of the fitted model are simulated in whole people, and each is fitted again. The root mean
-square of the errors measures the effect. A linearised one would not do: an outbreak that luck has
+Outbreaks of the model are simulated in whole people, and each is fitted again. The root mean square
+of the relative errors measures the effect. A linearised one would not do: an outbreak that luck has
 made late moves the estimates far along a curved ridge.
 
 All outbreaks are stepped and fitted at once. They and their fits take the same coarse steps, so the
@@ -40,13 +40,33 @@ class NoChance(Exception):
 
 @dataclass(frozen=True)
 class Chance:
-    """The mean square of the estimates' log errors, and a loss that chance alone seldom passes."""
+    """The mean square of the estimates' relative errors, and a loss that chance seldom passes."""
 
     covariance: np.ndarray
     large_loss: float
 
 
-def outbreak_chance_of_fit(
+def _people(model: Model) -> dict[str, float]:
+    return {x.name: model.initial[x.name] for x in model.equations.compartments}
+
+
+def first_cases(model: Model, free: list[str]) -> dict[str, float]:
+    """Return the fixed starts whose early luck brings an outbreak forward or holds it back.
+
+    Raise `NoChance` unless the model is in whole people.
+    """
+    people = _people(model)
+    fixed, total = {x: people[x] for x in people if x not in free}, sum(people.values())
+    if any(count % 1 for count in fixed.values()) or total < FEWEST_PEOPLE:
+        raise NoChance(
+            "the model does not say how many people there are. Start it with whole numbers, "
+            f"{FEWEST_PEOPLE} or more in all"
+        )
+    cases = {*model.infected} or {x for x in people if people[x] < total / 10}
+    return {} if cases & {*free} else {x: fixed[x] for x in fixed if x in cases and fixed[x]}
+
+
+def bootstrap(
     model: Model,
     table: pd.DataFrame,
     predict: Predictor,
@@ -56,14 +76,8 @@ def outbreak_chance_of_fit(
     k: float,
     seed: int,
 ) -> Chance:
-    """Return what chance does to a fit, whose result is `model`. Raise `NoChance` if unknown."""
-    people = {x.name: model.initial[x.name] for x in model.equations.compartments}
-    fixed = [count for name, count in people.items() if name not in free]
-    if any(count % 1 for count in fixed) or sum(people.values()) < FEWEST_PEOPLE:
-        raise NoChance(
-            f"the model does not say how many people there are. Start it with whole numbers, "
-            f"{FEWEST_PEOPLE} or more in all"
-        )
+    """Return what chance would do to the fit if `model` were true. Raise `NoChance` if unknown."""
+    people = _people(model)
     model = model.with_initial({x: max(round(people[x]), 1) for x in people if x in free})
     stepper = _Stepper(model, table, predict, free)
     with np.errstate(all="ignore"):
@@ -73,6 +87,9 @@ def outbreak_chance_of_fit(
         if not least > 0:
             raise NoChance("in whole people, the fitted model hardly ever has any counts")
         errors, costs = _refit(stepper, counts[totals >= least][:OUTBREAKS], loss, k)
+    errors = np.expm1(errors)
+    # A refit or two may run away along a ridge, and would swamp all the others.
+    errors = np.minimum(errors, np.quantile(abs(errors), 0.99, axis=0))
     return Chance(errors.T @ errors / len(errors), float(np.nanmax(costs)))
 
 

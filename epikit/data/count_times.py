@@ -174,8 +174,8 @@ def _other_ends(
             where = series.index[is_long] if in_doubt else series.index[series.isna()]
             raise ValueError(
                 f"The counts have gaps, next to or on {list_dates(where)}. If the count {side} a "
-                "gap holds its cases, as Monday's often holds the weekend's, pass gaps=\"covered\". "
-                'If the reports between are lost, pass gaps="missing".'
+                "gap holds its cases, as Monday's often holds the weekend's, pass "
+                'gaps="covered". If the reports between are lost, pass gaps="missing".'
             )
     is_open = np.isnan(neighbour) | (is_long & (gaps != "covered"))
     return np.where(is_open, usual_end, neighbour)

@@ -12,14 +12,8 @@ import pandas as pd
 from epikit.core.calls import explained
 from epikit.data.cells import bare, is_month, plain, read_dates, read_numbers, words
 from epikit.data.layout import Wanted, listing
-from epikit.data.records import (
-    Scan,
-    check_dates,
-    check_numbering,
-    check_repeats,
-    choose_columns,
-    parted,
-)
+from epikit.data.plausibility import check_dates, check_numbering, check_repeats
+from epikit.data.records import Scan, choose_columns, parted
 from epikit.data.sources import Source, open_sheets
 from epikit.data.tables import choose_table
 from epikit.data.weeks import DAY_NAME, period, read_periods, unit_named

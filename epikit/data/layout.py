@@ -1,6 +1,5 @@
 """Find a table's header and its dates, beneath whatever titles stand above them."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -114,11 +113,6 @@ def listing(items: Iterable[object], *, quote: str = '"', most: int = 12) -> str
     """Join the first few items, and count the rest."""
     texts = [f"{quote}{str(item)[:80]}{quote}" for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
-
-
-def code(value: object) -> str:
-    """Write an option's value as the user would type it."""
-    return json.dumps(value, ensure_ascii=False)
 
 
 def offer(wrong: object, known: Sequence[str]) -> str:

@@ -9,13 +9,14 @@ from scipy import optimize, stats
 
 from epikit.core.model import Model, revised
 from epikit.data import losses
-from epikit.data.chance import NoChance, outbreak_chance_of_fit
+from epikit.data.chance import NoChance, bootstrap, first_cases
 from epikit.data.counts import list_dates
 from epikit.data.fit_result import Fit
 from epikit.data.observing import Predictor
 from epikit.data.unknowns import with_values
 
 _REACH = 25.0  # The search stays within a factor of exp(25) of the model's own values.
+_CHANCE_ERRORS = 2.25  # for 95%. More than 1.96, as their size is measured at an estimate.
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -39,11 +40,11 @@ def fit_ode(
     def values(shift: np.ndarray) -> dict[str, float]:
         return {name: float(guess[name] * np.exp(s)) for name, s in zip(guess, shift, strict=True)}
 
-    def curve(shift: np.ndarray) -> np.ndarray:
-        return predict(with_values(model, values(shift)), since, day)
+    def curve(shift: np.ndarray, starts: dict[str, float] | None = None) -> np.ndarray:
+        return predict(with_values(model, values(shift) | (starts or {})), since, day)
 
-    def misfit(shift: np.ndarray) -> np.ndarray:
-        return losses.residuals(y, curve(shift), loss, k)
+    def misfit(shift: np.ndarray, starts: dict[str, float] | None = None) -> np.ndarray:
+        return losses.residuals(y, curve(shift, starts), loss, k)
 
     k = 10.0 if loss == "negative_binomial" else np.inf
     ends = _search(misfit, len(guess), starts, seed)
@@ -62,24 +63,25 @@ def fit_ode(
     covariance, correlation, widths = losses.uncertainty(slopes, (y - mean) / spread, loss)
     params = values(best.x)
     fitted, luck = revised(with_values(model, params), t_end=float(day[-1])), None
-    rival_widths = widths  # a rival is another hill for these very counts, whatever chance does
-    if chance:
-        try:
-            luck = outbreak_chance_of_fit(
-                fitted, table, predict, [*guess], loss=loss, k=k, seed=seed
-            )
+    lows, highs = best.x - widths, best.x + widths
+    try:
+        if chance:
+            centre = _without_early_luck(misfit, best.x, first_cases(fitted, [*guess]))
+            typical = with_values(model, values(centre))
+            luck = bootstrap(typical, table, predict, [*guess], loss=loss, k=k, seed=seed)
             covariance = covariance + luck.covariance
-            widths = np.hypot(widths, stats.norm.ppf(0.975) * np.sqrt(np.diag(luck.covariance)))
-        except NoChance as reason:
-            notes.append(
-                f"The intervals leave out the outbreak's own chance, which can make them several "
-                f"times too narrow: {reason}. chance=False accepts that."
-            )
+            reach = np.hypot(widths, _CHANCE_ERRORS * np.sqrt(np.diag(luck.covariance)))
+            lows, highs = np.minimum(lows, centre - reach), np.maximum(highs, centre + reach)
+    except NoChance as reason:
+        notes.append(
+            "The intervals leave out the outbreak's own chance, which can make them several "
+            f"times too narrow: {reason}. chance=False accepts that."
+        )
     with np.errstate(over="ignore"):
-        low, high = np.sort(np.exp([-widths, widths]) * [*params.values()], axis=0).tolist()
+        low, high = np.sort(np.exp([lows, highs]) * [*guess.values()], axis=0).tolist()
 
     notes += _failure(table, loss, k)
-    notes += losses.doubts([*guess], correlation, widths)
+    notes += losses.doubts([*guess], correlation, (highs - lows) / 2)
     notes += _faults(table, loss, len(guess), luck.large_loss if luck else 0.0)
     if not best.success:
         notes.append(
@@ -88,7 +90,7 @@ def fit_ode(
     unit = 2 * best.cost / (len(y) - len(guess)) if loss == "squares" else 1.0
     for end in ends[1:]:
         as_good = np.sum(misfit(end.x) ** 2) - 2 * best.cost < stats.chi2.ppf(0.95, 1) * unit
-        if as_good and np.any(np.abs(end.x - best.x) > 2 * rival_widths + 0.01):
+        if as_good and np.any(np.abs(end.x - best.x) > 2 * widths + 0.01):
             rival = ", ".join(f"{name} = {value:.4g}" for name, value in values(end.x).items())
             notes.append(f"The counts cannot tell this fit apart from another, with {rival}.")
             break
@@ -105,6 +107,32 @@ def fit_ode(
         _predict=predict,
         _with_chance=luck is not None,
     )
+
+
+@np.errstate(all="ignore")
+def _without_early_luck(
+    misfit: Callable[..., np.ndarray], best: np.ndarray, cases: dict[str, float]
+) -> np.ndarray:
+    """Return the fit in which the first `cases` may be scaled, as far as luck would scale them.
+
+    The plain fit explains a late outbreak by rates under which chance matters less, so intervals
+    around it alone would miss. From n cases, luck scales a wave by a factor whose log has a
+    variance of about 2/n.
+    """
+    residuals = misfit(best)
+    if not cases or not residuals.any():
+        return best
+    scatter = np.linalg.norm(residuals) / np.sqrt(len(residuals) - len(best))
+    weight = scatter * np.sqrt(sum(cases.values()) / 2)
+
+    def penalised(at: np.ndarray) -> np.ndarray:
+        scaled = {name: count * np.exp(at[-1]) for name, count in cases.items()}
+        return np.append(misfit(at[:-1], scaled), weight * at[-1])
+
+    # From the guess too, since a rate that the plain fit took to zero cannot come back.
+    starts = (np.append(start, 0) for start in (best, 0 * best))
+    ends = [_descend(penalised, start) for start in starts if np.isfinite(penalised(start)).all()]
+    return min(ends, key=lambda end: end.cost).x[:-1]
 
 
 def _slopes(function: Curve, at: np.ndarray, step: float = 1e-4) -> np.ndarray:

@@ -1,28 +1,22 @@
 """Walk down a table, and sort its rows into dated counts and everything else."""
 
-import math
 import re
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
-from statistics import median_low
-
-import numpy as np
-import pandas as pd
+from itertools import pairwise
 
 from epikit.data.cells import BLANKS, UNCOMPUTED, Merged, Row, is_number, plain, uncomputed, words
-from epikit.data.layout import Layout, Wanted, code, key, listing, meant_as_date, offer
+from epikit.data.layout import Layout, Wanted, key, listing, meant_as_date, offer
 
 Record = tuple[int, str, str]  # row, date, count
-_TOTAL = re.compile(r"(grand |sub)?(totaa?le?|sum|summe|gesamt)\b")
+TOTAL = re.compile(r"(grand |sub)?(totaa?le?|sum|summe|gesamt)\b")
 _OF_A_PERSON = re.compile(r"(.* )?(id|serial)|(case|patient) (no|nr)|patient|age( years)?")
-_OF_COUNTS = re.compile(
+OF_COUNTS = re.compile(
     r"((new|daily|weekly|confirmed|reported|total|number of|no of) )*"
     r"(cases|deaths|count|incidence|fälle|anzahl|casos|casi)"
 )
-_OF_NOTES = re.compile(r"\b(note|comment|remark|bemerkung|remarque|nota|observaci)")
-_OF_ALL = re.compile(rf"\b{_TOTAL.pattern}|^(all|alle|overall|insgesamt|tous|todos|tutti|both)\b")
+OF_NOTES = re.compile(r"\b(note|comment|remark|bemerkung|remarque|nota|observaci)")
 
 
 def choose_columns(layout: Layout, column: str | None, wanted: Wanted) -> list[int]:
@@ -35,7 +29,7 @@ def choose_columns(layout: Layout, column: str | None, wanted: Wanted) -> list[i
     numbers = [j for j in free if j in held]
     # A column without a header beside one that has one is a saved row index.
     numbers = [j for j in numbers if j or layout.names[0] != "column 1"] or numbers
-    counted = [j for j in free if _OF_COUNTS.fullmatch(words(layout.names[j]))]
+    counted = [j for j in free if OF_COUNTS.fullmatch(words(layout.names[j]))]
     personal = [j for j in free if j not in counted and _describes_cases(layout, j, rows)]
     may_be_cases = (personal or not numbers) and not counted and not wanted.line_list
     hint = "If each row is one case, pass line_list=True. " if may_be_cases else ""
@@ -238,7 +232,7 @@ def _usual_row(layout: Layout, last: int) -> tuple[int, list[int]]:
     if layout.sheet.delimiter != ",":
         return sys.maxsize, []
     whole = [cells for cells in layout.dated_rows if not _cut(cells, last)]
-    texts = [j for j, name in enumerate(layout.names) if j > last and _OF_NOTES.search(words(name))]
+    texts = [j for j, name in enumerate(layout.names) if j > last and OF_NOTES.search(words(name))]
     beside = [cell for cells in whole for cell in cells[last + 1 : last + 2]]
     if any(map(words, {*map(plain, beside)} - BLANKS)) and not any(map(is_number, beside)):
         texts.append(last + 1)
@@ -261,7 +255,7 @@ def _meant_as_count(cell: str) -> bool:
 
 
 def _is_total(cells: list[str]) -> bool:
-    return any(_TOTAL.match(plain(cell)) for cell in cells)
+    return any(TOTAL.match(plain(cell)) for cell in cells)
 
 
 def _written_once(labels: list[str], value: str, *, wide: bool) -> bool:
@@ -272,103 +266,3 @@ def _written_once(labels: list[str], value: str, *, wide: bool) -> bool:
     heads = [label for label, below in pairwise(labels) if label and not below]
     # A wide list of provinces, with a blank for each country that has none, looks much the same.
     return value in heads and (not wide or len(heads) >= max(2, len(written) / 2))
-
-
-def check_repeats(
-    scan: Scan, counts: pd.Series, records: list[Record], shown: list[int], duplicates: str | None
-) -> None:
-    """Refuse several counts for one date, unless `duplicates` merges them soundly."""
-    layout = scan.layout
-    # A total among the rows would be the largest count, so look at that count's date.
-    top = int(counts.fillna(0).where(counts.index.duplicated(keep=False)).argmax())
-    numbers = [records[i][0] for i in np.flatnonzero(counts.index == counts.index[top])]
-    labels = _labels(layout, numbers, shown)
-    if layout.numbered and len({*zip(*labels.values(), strict=True)}) < len(numbers):
-        check_numbering(counts.index, records)
-    where = {name: str(value) for name, value in scan.where.items()}
-    own = [(name, texts[numbers.index(records[top][0])]) for name, texts in labels.items()]
-    total = [(name, text) for name, text in own if _OF_ALL.search(plain(text))]
-    choice = code(where | dict(total or own[:1])) if own else ""
-    if duplicates in (None, "sum") and (own or duplicates) and (total or _holds_its_sum(counts)):
-        raise ValueError(
-            f"Row {records[top][0]} seems to be the total of the other rows for its date, so a sum "
-            f"would count each case twice. Read the totals alone with where={choice}, or delete "
-            "them. If they are not totals, add up the rows in the file."
-        )
-    if duplicates:
-        return
-    ways = "The header comes again: pass table=1 or table=2. " if layout.repeats else ""
-    if own:
-        ways += f'They differ in "{own[0][0]}": to read one group, pass where={choice}. '
-    ways += 'To add such rows, pass duplicates="sum"'
-    if not own:
-        ways += '; to keep one, "first" or "last"; to choose by a column of codes, where='
-    ways += ". If a date is mistyped, correct it."
-    if not layout.wide and not _OF_COUNTS.fullmatch(words(str(counts.name))):
-        ways += f' If "{counts.name}" is no count and each row is one case, pass line_list=True.'
-    one, two = numbers[:2]
-    rows = f"Rows {one} and {two} both give" if one != two else f"Row {one} twice gives"
-    raise ValueError(f'{rows} a count for "{records[top][1]}". {ways}')
-
-
-def _labels(layout: Layout, numbers: list[int], shown: list[int]) -> dict[str, list[str]]:
-    """Return the columns of text that sort these rows into groups, each with its cells."""
-    wanted, sample = {*numbers}, layout.dated_rows
-    rows = islice(layout.sheet.rows(), numbers[-1])
-    found = {n: cells[layout.left :] + [""] * len(layout.names) for n, cells in rows if n in wanted}
-    labels = {}
-    for j, name in enumerate(layout.names):
-        own = [found[n][j] for n in numbers]
-        texts = {*map(plain, own)}
-        differs = len(texts) > 1 and not all(map(is_number, texts - BLANKS))
-        # A patient's name differs too, but no other date has it.
-        recurs = len(sample) <= len(own) or len({str(x[j : j + 1]) for x in sample}) < len(sample)
-        if differs and recurs and j not in shown and not _OF_NOTES.search(words(name)):
-            labels[name] = own
-    return labels
-
-
-def _holds_its_sum(counts: pd.Series) -> bool:
-    """Return whether, on most dates, one count is the sum of the others."""
-    days = counts.groupby(level=0).agg(["max", "sum", "size"]).query("size > 1 and max > 1")
-    matches = np.isclose(2 * days["max"], days["sum"]).sum()
-    return bool(matches > max(1, 0.8 * len(days)))
-
-
-def check_numbering(days: pd.Index, records: list[Record], *, line_list: bool = False) -> None:
-    """Refuse numbers of days or weeks that start again, as at a new year."""
-    steps = np.diff(days)
-    back = steps < 0 if np.sign(steps).sum() >= 0 else steps > 0
-    # From week 52 to week 1 is no step of a list that runs newest first.
-    if (restarts := (back & (not line_list)) | (steps < -182)).any():
-        row, text, _ = records[restarts.argmax() + 1]
-        raise ValueError(
-            f'Row {row}: at "{text}" the numbers start again. If a new year begins, number on, or '
-            'add a column "Year". If not, sort the rows, or keep one group of them with where=.'
-        )
-
-
-def check_dates(days: pd.DatetimeIndex, records: list[Record], *, grouped: bool) -> None:
-    """Refuse a date that stands far from its neighbours, as one with a mistyped year does."""
-    numbers = days.to_numpy("datetime64[D]").astype(int)
-    order, steps = numbers.argsort(), np.diff(numbers)
-    gaps = np.diff(numbers[order])
-    usual = median_low(gaps)
-    back = -steps if np.sign(steps).sum() >= 0 else steps
-    if not grouped and (back > 0).sum() <= 2:
-        limit = 5 * usual + 14
-    else:  # Rows in groups, or in no order, step back all the time.
-        limit = 300 if gaps.max() > max(300, 10 * usual) else math.inf
-    if (back > limit).any():
-        (one, before, _), (two, text, _) = records[back.argmax() :][:2]
-        raise ValueError(
-            f'Row {two}: "{text}" is out of order, far from "{before}" in row {one}. Correct a '
-            "mistyped year or month. If both are right, sort the dates."
-        )
-    for end in (0, -1):
-        if gaps[end] > max(300, 10 * usual):
-            row, text, _ = records[order[end]]
-            raise ValueError(
-                f'Row {row}: "{text}" is {gaps[end]} days from any other date. Correct its year, '
-                "or remove it."
-            )

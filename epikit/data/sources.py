@@ -23,7 +23,6 @@ from epikit.data.workbooks import Sheet, refusing_damage, sheets
 MAX_BYTES = 250_000_000
 TIMEOUT_SECONDS = 30.0
 SAMPLE_ROWS = 200
-SAMPLE_BYTES = 1 << 20
 # Given a free choice, charset_normalizer takes one Windows code page for another.
 ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 NAME_ENCODING = 'Pass encoding="cp1252" for Western European text, "cp1251" for Cyrillic, and so on'
@@ -112,13 +111,7 @@ def _download(url: str) -> bytes:
 
 
 def _encoding(data: bytes) -> str:
-    # A whole file would triple the memory, so the library gets the first block that can tell.
-    starts = range(0, len(data), SAMPLE_BYTES)
-    start = next((i for i in starts if not data[i : i + SAMPLE_BYTES].isascii()), 0)
-    end = start + SAMPLE_BYTES
-    while b"\x80" <= data[end : end + 1] < b"\xc0":  # Never cut within a character.
-        end += 4
-    if match := charset_normalizer.from_bytes(data[start:end], cp_isolation=ENCODINGS).best():
+    if match := charset_normalizer.from_bytes(data, cp_isolation=ENCODINGS).best():
         return match.encoding
     raise ValueError(f"The file does not tell its encoding. {NAME_ENCODING}.")
 

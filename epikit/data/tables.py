@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
+from epikit.core.inputs import as_code
 from epikit.data.cells import BLANKS, Row, is_date, is_number, plain, words
-from epikit.data.layout import Layout, Wanted, code, find_layout, key, listing, names_dates, offer
+from epikit.data.layout import Layout, Wanted, find_layout, key, listing, names_dates, offer
 from epikit.data.sources import SAMPLE_ROWS
 from epikit.data.weeks import DAY_NAME, YEAR_NAME, unit_named
 from epikit.data.workbooks import Sheet
@@ -81,7 +82,9 @@ def _why_no_dates(sheets: list[Sheet], wanted: Wanted) -> str:
         rest = [months[0], days[0]] if months and days else (weeks + months)[:1]
         parts = [part.strip() for part in years[:1] + rest]
         if years and len({*parts}) > 1 and {*map(key, parts)} != {*map(key, wanted.dates)}:
-            return f"Found no column of dates. To join its parts, pass date_column={code(parts)}."
+            return (
+                f"Found no column of dates. To join its parts, pass date_column={as_code(parts)}."
+            )
     named = "" if wanted.dates else ", or in the one that date_column= names"
     return (
         f"Found no dates in the file, which begins {listing(rows[0], most=4)}. Write days as "

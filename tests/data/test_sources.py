@@ -81,12 +81,10 @@ def test_a_url_with_an_accent_or_a_space_is_quoted_once(server, page):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-32"])
-def test_an_accent_is_read_wherever_the_sampled_block_begins_and_ends(encoding, monkeypatch):
-    monkeypatch.setattr(sources, "SAMPLE_BYTES", 256)
-    rows = "Basel,2020-03-01,1\n" * 20 + "Zürich,2020-03-01,7\n" + "Genève,2020-03-01,1\n" * 20
-    for shift in range(24):
-        data = f"town,date,cases{' ' * shift}\n{rows}".encode(encoding)
-        assert read(data, where={"town": "Zürich"}).tolist() == [7]
+def test_an_accent_is_read_however_late_it_comes(encoding):
+    rows = "Basel,2020-03-01,1\n" * 60_000 + "Zürich,2020-03-01,7\n" + "Genève,2020-03-01,1\n" * 20
+    data = f"town,date,cases\n{rows}".encode(encoding)
+    assert read(data, where={"town": "Zürich"}).tolist() == [7]
 
 
 @pytest.mark.parametrize("header", ["Дата,Город,Случаи", "date,town,cases"])

@@ -61,6 +61,8 @@ CASES = {
     "town, Poisson loss": (TOWN, {"loss": "poisson"}),
     "town, free start": (TOWN, {"free": ("beta", "gamma", "I")}),
     "school": (sir(1.7, 0.45, 763, 3, 13), {}),
+    "slow start": (sir(0.3, 0.2, 20_000, 10, 150), {}),
+    "one case": (sir(0.6, 0.2, 2000, 1, 50), {}),
     "city": (sir(0.4, 0.2, 500_000, 100, 100), {}),
     "lockdown": (LOCKDOWN, {"free": ("beta", "cut", "when")}),
 }

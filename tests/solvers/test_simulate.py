@@ -1,6 +1,7 @@
 """Seeds, saved times, reports and limits."""
 
 import _thread
+import signal
 import threading
 import tracemalloc
 
@@ -165,8 +166,11 @@ def test_a_long_run_shows_a_bar_and_an_interrupt_stops_its_threads(threads, monk
         _thread.interrupt_main()
 
     monkeypatch.setattr(progress.Progress, "advance", advance_then_interrupt)
+    # A shell starts a background job with SIGINT ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
-        ek.simulate(sis(), t_end=1e6, paths=1000)  # hours of work
+        ek.simulate(sis(), t_end=1e5, dt=0.01, paths=1000)  # minutes of work
+    signal.signal(signal.SIGINT, inherited)
     assert "Simulating" in capsys.readouterr().err
     assert not [t for t in threading.enumerate() if t.name.startswith("epikit")]
     monkeypatch.undo()
