@@ -26,8 +26,11 @@ def learners_code(subject: str) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except Exception as error:
-        # Arithmetic on a `...` that is still to be filled in.
-        if "ellipsis" in str(error).lower() or BLANK in str(error):
+        # A `...` to fill in. NumPy says "ellipsis" of any bad index too, but not in a TypeError.
+        signs = [BLANK, "Ellipsis", "'ellipsis' object", "<class 'ellipsis'>"]
+        if isinstance(error, TypeError):
+            signs.append("ellipsis")
+        if any(sign in str(error) for sign in signs):
             raise Stop("unanswered", "") from error
         said = re.sub(r"<(?:function )?([\w.<>]+)[^<>]* at 0x\w+>", r"\1", str(error))
         raise Stop("wrong", f"{subject} raised {type(error).__name__}: {said}") from error
