@@ -35,8 +35,9 @@ def sweep(
     """Return `function(model, **options)` for each combination of the values in `grid`, one a row.
 
     The columns are the parameters, the result and `error`. A number goes under `value`; a
-    dictionary, or a result such as `growth_rate`'s, gives a column for each entry. A cell that
-    raises keeps its row, with the message under `error`, which is otherwise missing.
+    dictionary, or a result such as `growth_rate`'s, gives a column for each entry. A fit gives
+    each estimate with its interval, as `beta`, `beta_low` and `beta_high`. A cell that raises
+    keeps its row, with the message under `error`, which is otherwise missing.
 
     A function with a `seed` argument gets the same one in every cell, so that neighbours differ by
     their parameters and not by luck; `table.attrs["seed"]` records it. `executor` is any
@@ -109,7 +110,26 @@ def _cell(
 ) -> dict[str, Any]:
     result = function(model.with_params(cell), **options)
     if dataclasses.is_dataclass(result):
-        fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-        plain = (numbers.Number, np.generic, str, type(None))
-        return {name: value for name, value in fields.items() if isinstance(value, plain)}
+        return _columns(result)
     return dict(result) if isinstance(result, Mapping) else {"value": result}
+
+
+def _columns(result: Any) -> dict[str, Any]:
+    """Return a result's public numbers and words, with those that it holds in dictionaries."""
+    public = [field.name for field in dataclasses.fields(result) if not field.name.startswith("_")]
+    columns: dict[str, Any] = {}
+    for field in public:
+        content = getattr(result, field)
+        is_nested = isinstance(content, Mapping)
+        for name, value in content.items() if is_nested else [(field, content)]:
+            match value:
+                case numbers.Number() | np.generic() | str() | None:
+                    entries = {name: value}
+                case tuple((numbers.Real() as low, numbers.Real() as high)):
+                    entries = {f"{name}_low": low, f"{name}_high": high}
+                case _:
+                    continue
+            # A parameter may be called "loss", as a field is, or "beta_low".
+            is_taken = is_nested and entries.keys() & {*public, *columns, "error"}
+            columns |= {f"{field}_{k}" if is_taken else k: v for k, v in entries.items()}
+    return columns

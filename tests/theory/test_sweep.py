@@ -50,6 +50,31 @@ def test_a_result_with_fields_gives_a_column_for_each_plain_one():
     assert row == {"beta": 1, "value": 2, "verdict": "grows", "beta_result": 3}
 
 
+def test_a_sweep_of_fits_gives_each_estimate_and_interval_and_nothing_private():
+    run = ek.simulate(SIS, t_end=20)
+    counts = np.interp(np.arange(21), run.t, run["I"][0]).round()
+    options = {"counts": counts, "observe": "I", "kind": "prevalence", "free": ["beta"]}
+    table = ek.sweep(SIS, {"gamma": [0.19, 0.2]}, ek.fit, **options)
+    assert not [name for name in table if name.startswith("_")]
+    for row in table.itertuples():
+        alone = ek.fit(SIS.with_params(gamma=row.gamma), **options)
+        assert row.beta == alone.params["beta"] == pytest.approx(0.004, rel=0.05)
+        assert (row.beta_low, row.beta_high) == alone.intervals["beta"]
+
+
+def test_entries_of_one_name_do_not_overwrite_each_other():
+    @dataclass
+    class Result:
+        params: dict
+        guesses: dict
+        loss: str
+
+    result = Result({"beta": 2, "loss": 3, "error": 4}, {"beta": 5, "paths": [1, 2]}, "squares")
+    row = ek.sweep(SIS, {"beta": [1]}, lambda model: result).iloc[0].dropna().to_dict()
+    renamed = {"beta_result": 2, "params_loss": 3, "params_error": 4, "guesses_beta": 5}
+    assert row == {"beta": 1, "loss": "squares"} | renamed
+
+
 def test_a_process_pool_gives_the_same_table():
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         table = ek.sweep(SIS, GRID, ek.r0, executor=pool)
