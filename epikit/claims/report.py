@@ -12,8 +12,8 @@ import sympy as sp
 
 from epikit import __version__
 from epikit.claims.text import Latex, Typesetter, as_html, inert, joined
-from epikit.core.files import write_whole
-from epikit.core.inputs import as_code, quote
+from epikit.core.files import page_path, write_whole
+from epikit.core.inputs import as_code
 from epikit.core.model import Model
 
 _BADGES = {
@@ -52,10 +52,7 @@ def for_notebook(table: pd.DataFrame) -> str:
 
 
 def save(table: pd.DataFrame, path: Path, sections: Mapping[str, Any]) -> None:
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"A report is a web page. Name it {quote(path.stem + '.html')}.")
-    if not path.parent.is_dir():
-        raise ValueError(f"There is no folder {quote(path.parent)}. Make it, or name another.")
+    path = page_path(path, "A report")
     if not isinstance(sections, Mapping):
         raise TypeError('sections maps headings to their content, as in {"Summary": "…"}.')
     title = table.attrs.get("title") or "An audit"

@@ -74,6 +74,75 @@ def test_a_failed_save_says_why_and_leaves_the_old_file(tmp_path, monkeypatch):
     assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(file, "old")]
 
 
+@pytest.fixture(params=["explorer", "audit"])
+def save(request):
+    if request.param == "explorer":
+        return ek.explore(sir(), sliders=[]).save
+    return ek.claims.Claims().audit().save
+
+
+def is_page(file):
+    return file.read_bytes().lower().startswith(b"<!doctype html>")
+
+
+def test_a_tilde_is_the_home_folder(save, tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    save("~/r.html")
+    assert is_page(tmp_path / "r.html")
+
+
+@pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to])
+def test_a_save_goes_through_a_link(save, tmp_path, link):
+    real, alias = tmp_path / "real.html", tmp_path / "alias.html"
+    real.write_text("old")
+    link(alias, real)
+    save(alias)
+    assert alias.samefile(real) and is_page(real)
+    assert set(tmp_path.iterdir()) == {real, alias}
+
+
+def test_a_link_into_a_missing_folder_is_refused(save, tmp_path):
+    (tmp_path / "alias.html").symlink_to(tmp_path / "unmounted" / "real.html")
+    with pytest.raises(ValueError, match="There is no folder.*unmounted"):
+        save(tmp_path / "alias.html")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX permissions")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_save_keeps_the_mode_and_group_and_its_draft_is_private(
+    save, tmp_path, monkeypatch, mode
+):
+    file, write, modes = tmp_path / "r.html", Path.write_bytes, []
+    file.touch()
+    usual = file.stat().st_mode
+    save(tmp_path / "new.html")
+    assert (tmp_path / "new.html").stat().st_mode == usual
+    file.chmod(mode)
+
+    def watched(path, content):
+        modes.append(path.stat().st_mode & 0o777)
+        return write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", watched)
+    for group in [file.stat().st_gid, *([1] if os.geteuid() == 0 else os.getgroups()[:2])]:
+        os.chown(file, -1, group)
+        save(file)
+        assert (file.stat().st_mode & 0o777, file.stat().st_gid) == (mode, group)
+    assert is_page(file) and set(modes) <= {0o600, mode}
+
+
+def test_a_read_only_file_is_refused(save, tmp_path, monkeypatch):
+    file = tmp_path / "r.html"
+    file.write_text("old")
+    file.chmod(0o444)
+    if os.access(file, os.W_OK):  # as root
+        monkeypatch.setattr(os, "access", lambda path, mode: path != file)
+    with pytest.raises(ValueError, match="read-only. Make it writable"):
+        save(file)
+    assert file.read_text() == "old"
+
+
 @pytest.mark.parametrize(
     ("latex", "markup"),
     [

@@ -5,8 +5,7 @@ from html import escape
 from importlib.util import find_spec
 from pathlib import Path
 
-from epikit.core.files import write_whole
-from epikit.core.inputs import quote
+from epikit.core.files import page_path, write_whole
 from epikit.views.controls import BUTTONS
 from epikit.views.page.printing import Json
 from epikit.views.page.recipes import VERSION
@@ -86,10 +85,7 @@ def embed(recipe: Json) -> str:
 
 def save(recipe: Json, path: Path) -> None:
     """Write one file that holds the explorer and all that it needs."""
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"A saved explorer is a web page. Name it {quote(path.stem + '.html')}.")
-    if not path.parent.is_dir():
-        raise ValueError(f"There is no folder {quote(path.parent)}. Make it, or name another.")
+    path = page_path(path, "A saved explorer")
     tags = {".css": "<style>\n{}</style>", ".js": "<script>\n{}</script>"}
     inline = (tags[file.suffix].format(file.read_text(encoding="utf-8")) for file in assets())
     title = escape(recipe["name"])
