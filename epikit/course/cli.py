@@ -12,7 +12,7 @@ from typing import Any
 import epikit as ek
 from epikit.course.copying import copy_lessons
 
-_COPY_OPTIONS = {"--solutions", "--no-solutions", "--without"}
+_COPY_OPTIONS = {"--solutions", "--no-solutions", "--without", "--update"}
 _LAB_OPTIONS = {"-h", "--help", "--port", "--no-browser", *_COPY_OPTIONS}
 
 
@@ -70,6 +70,9 @@ def _parser() -> argparse.ArgumentParser:
             metavar="06,08",
             help='lessons to leave out, or "none" (default: as last time in this folder)',
         )
+        command.add_argument(
+            "--update", action="store_true", help="update opened lessons too; save and close first"
+        )
     audit = commands.add_parser("audit", help="recompute a paper's claims and print the verdicts")
     audit.add_argument("paper", nargs="?", metavar="PAPER", help="its name (default: every paper)")
     return parser
@@ -85,10 +88,9 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _copy(options: argparse.Namespace) -> Path:
+    choices = {"solutions": options.solutions, "without": options.without}
     try:
-        report = copy_lessons(
-            Path(options.folder), solutions=options.solutions, without=options.without
-        )
+        report = copy_lessons(Path(options.folder), update=options.update, **choices)
     except (ValueError, RuntimeError) as error:
         raise SystemExit(str(error)) from error
     except OSError as error:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from epikit.core.files import write_whole
+from epikit.core.files import remove_drafts, write_whole
 from epikit.course.editions import STAMP, digest, first_release, writing
 
 RECORD = ".epikit-copy.json"
@@ -37,6 +37,7 @@ class CopyReport:
     updated: list[str] = field(default_factory=list)
     left_alone: list[str] = field(default_factory=list)
     outdated: list[str] = field(default_factory=list)
+    maybe_open: list[str] = field(default_factory=list)
     unwanted: list[str] = field(default_factory=list)
     choices: Choices | None = None
 
@@ -51,6 +52,10 @@ class CopyReport:
                 newer = " (the kit has another version)" if name in self.outdated else ""
                 lines.append(f"  {name}{newer}")
             lines.append("For a fresh copy of one, rename yours and run this again.")
+        if self.maybe_open:
+            lines.append("Not updated, because they may be open with answers that are not saved:")
+            lines += [f"  {name}" for name in self.maybe_open]
+            lines.append("Save and close them in JupyterLab, then run this again with --update.")
         if self.choices and not self.choices.solutions:
             lines.append("The solutions are left out. To add them, pass --solutions.")
         if self.choices and self.choices.without:
@@ -72,12 +77,17 @@ def lessons_folder() -> Path:
 
 
 def copy_lessons(
-    folder: Path, *, solutions: bool | None = None, without: Collection[str] | None = None
+    folder: Path,
+    *,
+    solutions: bool | None = None,
+    without: Collection[str] | None = None,
+    update: bool = False,
 ) -> CopyReport:
     """Copy the lessons into `folder`, without their twins.
 
-    A file is replaced only while it holds nothing that the learner wrote. Left out, `solutions`
-    and `without` are as they were last time in this folder.
+    A file is replaced only while it holds nothing that the learner wrote, and one that JupyterLab
+    has opened only with `update`. Left out, `solutions` and `without` are as they were last time
+    in this folder. Given, they also remove what they exclude, if nobody has opened or changed it.
     """
     source, folder = lessons_folder(), folder.expanduser().resolve()
     if folder.is_relative_to(source):
@@ -94,10 +104,17 @@ def copy_lessons(
     # an interrupt they are behind, which can only protect more files.
     _write_record(folder, choices, written)
     report = CopyReport(folder, choices=choices)
+    asked = Choices(solutions is not False, numbers or ())
     for name, original in originals.items():
+        remove_drafts(target := folder / name)
+        is_spare = not (_opened(target) or target.parent.is_symlink())
         if choices.wants(name):
-            _copy_file(name, _edition(original, choices), written, report)
-        elif (folder / name).exists():
+            _copy_file(name, _edition(original, choices), written, report, update)
+        elif not asked.wants(name) and is_spare and _is_untouched(target, name, written):
+            target.unlink()
+            if not any(target.parent.iterdir()):
+                target.parent.rmdir()
+        elif target.exists():
             is_solution = name.startswith("solutions/") and not choices.solutions
             report.unwanted.append("solutions/" if is_solution else name)
     report.unwanted = list(dict.fromkeys(report.unwanted))
@@ -105,16 +122,16 @@ def copy_lessons(
     return report
 
 
-def _copy_file(name: str, content: bytes, written: dict[str, str], report: CopyReport) -> None:
+def _copy_file(
+    name: str, content: bytes, written: dict[str, str], report: CopyReport, update: bool
+) -> None:
     target = report.folder / name
     if not os.path.lexists(target):
         write_whole(target, content)
         report.added.append(name)
     elif (present := target.read_bytes() if target.is_file() else b"") != content:
         stamp, fresh = _stamp_of(present), _stamp_of(content)
-        as_handed_out = {stamp.get("writing"), written.get(name), *first_release(name)}
-        is_untouched = {digest(present), writing(present)} & as_handed_out
-        if not is_untouched or target.is_symlink():
+        if not _is_untouched(target, name, written):
             report.left_alone.append(name)
             is_current = fresh and stamp.get("writing") == fresh["writing"]
             if not is_current and written.get(name) != digest(content):
@@ -122,9 +139,28 @@ def _copy_file(name: str, content: bytes, written: dict[str, str], report: CopyR
             return
         if fresh and stamp == fresh and digest(present) != written.get(name):
             return  # the same lesson, with the outputs of the learner's own run
+        if _opened(target) and not update:
+            report.maybe_open.append(name)
+            return
         write_whole(target, content)
         report.updated.append(name)
     written[name] = digest(content)
+
+
+def _is_untouched(target: Path, name: str, written: dict[str, str]) -> bool:
+    if target.is_symlink() or not target.is_file():
+        return False
+    present = target.read_bytes()
+    as_handed_out = {_stamp_of(present).get("writing"), written.get(name), *first_release(name)}
+    return bool({digest(present), writing(present)} & as_handed_out)
+
+
+def _opened(target: Path) -> bool:
+    """Return whether JupyterLab has ever opened a file, which makes a checkpoint of it.
+
+    No server can say that it is closed again: a tab outlives its server, with its unsaved answers.
+    """
+    return (target.parent / f".ipynb_checkpoints/{target.stem}-checkpoint{target.suffix}").exists()
 
 
 def _originals(source: Path) -> dict[str, bytes]:
@@ -181,7 +217,7 @@ def _read_record(folder: Path, originals: Collection[str]) -> tuple[dict[str, st
         record = json.loads((folder / RECORD).read_bytes())
         return {name: str(value) for name, value in record["written"].items()}, _as_choices(record)
     except (OSError, *_UNREADABLE):
-        pass
+        (folder / RECORD).unlink(missing_ok=True)  # a link to something else is not written through
     lessons = [path.read_bytes() for name in originals if (path := folder / name).is_file()]
     if stamps := [_as_choices(stamp) for stamp in map(_stamp_of, lessons) if stamp]:
         # A lesson with the learner's work keeps an old stamp, so what is there counts too.

@@ -51,6 +51,7 @@ def test_audit_takes_the_start_of_a_name_and_lists_the_names_on_a_miss(papers, c
     [
         ([], "epikit-lessons", []),
         (["--port", "9", "--no-browser", "mine"], "mine", ["--port=9", "--no-browser"]),
+        (["--update", "mine"], "mine", []),
         (["--log-level", "DEBUG"], "epikit-lessons", ["--log-level", "DEBUG"]),
     ],
 )

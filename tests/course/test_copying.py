@@ -10,12 +10,20 @@ from pathlib import Path
 import nbformat
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from jupyter_server.services.contents.filemanager import FileContentsManager
 
 from epikit.course import cli, copying
 from epikit.course.copying import RECORD, copy_lessons
+from epikit.course.editions import writing
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "4e46e66"
+RELEASES = ["4e46e66", "f334f08"]
+KILLED = """import os, pathlib, sys
+from epikit.course import copying
+copying.lessons_folder = lambda: pathlib.Path(sys.argv[1])
+rename = os.replace
+os.replace = lambda draft, path: os._exit(9) if sys.argv[3] in str(path) else rename(draft, path)
+copying.copy_lessons(pathlib.Path(sys.argv[2]))"""
 
 
 def notebook(text):
@@ -41,6 +49,10 @@ def autosave(path, change=lambda lesson: None):
     lesson.cells.append(nbformat.v4.new_code_cell(""))
     change(lesson)
     nbformat.write(lesson, path)
+
+
+def open_in_jupyterlab(path):
+    FileContentsManager(root_dir=str(path.parent)).create_checkpoint(path.name)
 
 
 def answer(lesson):
@@ -128,7 +140,79 @@ def test_a_copy_without_solutions_has_no_link_to_them_and_stays_so(kit, mine):
     assert not (mine / "solutions").exists()
     assert text_of(mine / "01_b.ipynb") == "See the solutions and [b](01_b.ipynb)."
     assert copy_lessons(mine, solutions=True).added == ["solutions/01_b.ipynb"]
-    assert "Remove it before you share" in str(copy_lessons(mine, solutions=False))
+    assert copy_lessons(mine, solutions=False).unwanted == []
+    assert not (mine / "solutions").exists()
+
+
+@pytest.mark.parametrize("use", [open_in_jupyterlab, lambda path: autosave(path, answer)])
+def test_leaving_out_removes_no_file_that_may_hold_work(kit, mine, use):
+    copy_lessons(mine)
+    for name in ("01_b.ipynb", "solutions/01_b.ipynb"):
+        use(mine / name)
+    report = copy_lessons(mine, solutions=False, without=["01"], update=True)
+    assert "there already: 01_b.ipynb, solutions/. Remove it before you share" in str(report)
+    assert {"01_b.ipynb", "solutions/01_b.ipynb"} <= set(files(mine))
+
+
+def test_solutions_that_arrive_later_are_not_removed_by_a_remembered_choice(kit, mine):
+    copy_lessons(full := mine.with_name("full"))
+    copy_lessons(mine, solutions=False)
+    (full / "solutions").rename(mine / "solutions")
+    copy_lessons(mine)
+    assert "solutions/01_b.ipynb" in files(mine)
+
+
+def test_leaving_out_removes_nothing_from_a_linked_folder(kit, mine):
+    copy_lessons(full := mine.with_name("full"))
+    copy_lessons(mine, solutions=False)
+    (mine / "solutions").symlink_to(full / "solutions")
+    assert copy_lessons(mine, solutions=False).unwanted == ["solutions/"]
+    assert "solutions/01_b.ipynb" in files(full)
+
+
+def test_a_lesson_that_may_be_open_is_replaced_only_on_request(kit, mine, capsys):
+    copy_lessons(mine)
+    for name in ("00_a.ipynb", "01_b.ipynb"):
+        open_in_jupyterlab(mine / name)
+    assert "--update" not in str(copy_lessons(mine))
+    before = files(mine)
+    for name in ("00_a.ipynb", "01_b.ipynb", "solutions/01_b.ipynb"):
+        (kit / name).write_text(notebook("Second edition."))
+    cli.main(["copy", str(mine)])
+    assert "  00_a.ipynb\n  01_b.ipynb\nSave and close" in capsys.readouterr().out
+    assert [name for name in before if files(mine)[name] != before[name]] == [
+        "solutions/01_b.ipynb"
+    ]
+    autosave(mine / "00_a.ipynb", answer)
+    saved = files(mine)["00_a.ipynb"]
+    cli.main(["copy", str(mine), "--update"])
+    assert files(mine)["00_a.ipynb"] == saved
+    assert text_of(mine / "01_b.ipynb") == "Second edition."
+
+
+@pytest.mark.parametrize("name", [RECORD, "00_a.ipynb", "solutions"])
+def test_the_next_copy_clears_up_after_one_that_was_killed(kit, mine, name):
+    assert subprocess.call([sys.executable, "-c", KILLED, kit, mine, name], cwd=ROOT) == 9
+    assert list(mine.rglob("*.part"))
+    others = {mine / f".00_a.ipynb.{os.getppid()}.part", mine / ".my notes.1234567.part"}
+    for file in others:  # of a copy that is still running, and of the learner
+        file.touch()
+    copy_lessons(mine, solutions=False)
+    assert set(mine.rglob("*.part")) == others
+
+
+def test_an_update_keeps_a_lesson_private_and_spoils_nothing_through_a_link(kit, mine, tmp_path):
+    copy_lessons(mine)
+    (mine / "00_a.ipynb").chmod(0o600)
+    mode = (mine / "00_a.ipynb").stat().st_mode
+    (notes := tmp_path / "notes").write_text("mine")
+    for name in (RECORD, "01_b.ipynb"):
+        (mine / name).unlink()
+        (mine / name).symlink_to(notes)
+    (kit / "00_a.ipynb").write_text(notebook("Second edition."))
+    assert copy_lessons(mine).updated == ["00_a.ipynb"]
+    assert (mine / "00_a.ipynb").stat().st_mode == mode
+    assert notes.read_text() == "mine"
 
 
 @pytest.mark.parametrize("has_record", [True, False])
@@ -200,14 +284,15 @@ def test_a_lesson_left_out_stays_out_until_asked_for_and_a_deleted_one_comes_bac
     assert text_of(mine / "00_a.ipynb") == "See the solutions and b."
     cli.main(["copy", str(mine), "--without", "none"])
     assert {"01_b.ipynb", "solutions/01_b.ipynb"} <= set(files(mine))
-    assert "there already: 01_b.ipynb" in str(copy_lessons(mine, without=["01"]))
+    copy_lessons(mine, without=["01"])
+    assert set(files(mine)) == {"00_a.ipynb", "data/counts.csv"}
     with pytest.raises(SystemExit, match='no lesson "07". The lessons are 00, 01'):
         cli.main(["copy", str(mine), "--without", "0,7"])
 
 
-@pytest.fixture(scope="module")
-def released_kit(tmp_path_factory):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+@pytest.fixture(scope="module", params=RELEASES)
+def released_kit(tmp_path_factory, request):
+    archive = subprocess.run(["git", "archive", request.param], cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip("This needs the repository's history.")
     folder = tmp_path_factory.mktemp("release")
@@ -218,10 +303,11 @@ def released_kit(tmp_path_factory):
 
 @pytest.mark.parametrize("has_record", [True, False])
 @pytest.mark.parametrize("option", ["--solutions", "--no-solutions"])
-def test_a_copy_made_by_the_first_release_keeps_working(released_kit, mine, option, has_record):
+def test_a_copy_made_by_an_earlier_release_keeps_working(released_kit, mine, option, has_record):
     command = [sys.executable, "-m", "epikit.course", "copy", os.fspath(mine), option]
     subprocess.run(command, cwd=released_kit, check=True, capture_output=True)
-    assert "without" not in json.loads((mine / RECORD).read_bytes())
+    is_first = not (released_kit / "epikit" / "course" / "editions.py").exists()
+    assert ("without" not in json.loads((mine / RECORD).read_bytes())) == is_first
     worked, *opened = sorted(mine.glob("*.ipynb"))
     autosave(worked, answer)
     for lesson in opened[::2]:
@@ -231,7 +317,11 @@ def test_a_copy_made_by_the_first_release_keeps_working(released_kit, mine, opti
         (mine / RECORD).unlink()
     assert copy_lessons(mine).left_alone == [worked.name]
     copy_lessons(fresh := mine.with_name("fresh"), solutions=option == "--solutions")
-    assert files(mine) == files(fresh) | {worked.name: saved}
+    assert worked.read_bytes() == saved
+    # A lesson that has not changed since keeps the outputs of the learner's run.
+    ours, due = files(mine), files(fresh) | {worked.name: saved}
+    assert {k: writing(v) for k, v in ours.items()} == {k: writing(v) for k, v in due.items()}
+    assert ours == due or not is_first
 
 
 def test_the_kits_own_folder_is_refused(kit):
