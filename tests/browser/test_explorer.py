@@ -4,6 +4,8 @@ import pytest
 from lab_driver import KERNEL, PANEL, Lesson
 from playwright.sync_api import expect
 
+from epikit.course.copying import copy_lessons
+
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("explorer")]
 
 MODEL = """import epikit as ek
@@ -54,6 +56,84 @@ def test_keys_stay_in_the_controls_and_everything_has_a_name(opened):
     live.get_by_role("slider", name="gamma").press("Shift+Enter")
     lesson.page.wait_for_function(f"{PANEL}.content.activeCellIndex === 2")
     assert lesson.page.evaluate(f"{KERNEL}.commsOverSubshells") == "disabled"
+
+
+def type_in(live, name, text):
+    box = live.get_by_role("textbox", name=f"value of {name}")
+    box.click()
+    box.press("ControlOrMeta+a")
+    box.press("Backspace")
+    box.press_sequentially(text)
+    return box
+
+
+def expect_beta(live, value):
+    """The box, the picture and the readings all say `value`."""
+    expect(live.get_by_alt_text(f"beta = {value:g},")).to_be_visible()
+    expect(live.locator(".reading").first).to_have_text(f"R₀ = {value / 0.2:.3g}")
+    expect(live.get_by_role("textbox", name="value of beta")).to_have_text(f"{value:g}")
+
+
+# A slow explorer waits for the handle's release, and ipywidgets then takes another route.
+@pytest.mark.parametrize("slow_frame", [1000, -1], ids=["quick", "slow"])
+def test_a_typed_value_is_applied_as_shown_however_the_box_is_left(opened, slow_frame):
+    pace = f"\nimport epikit.views.explorer\nepikit.views.explorer.SLOW_FRAME = {slow_frame}"
+    lesson = opened(MODEL + pace, EXPLORE, "1")
+    live = lesson.page.locator(".epikit-live")
+    note = live.locator(".epikit-typed")
+    for text, leave, value, said in [
+        ("0.7", "Tab", 0.7, ""),
+        ("0.7", "Enter", 0.7, ""),
+        ("0,6", live.locator("img"), 0.6, ""),
+        (" 8e-1", lesson.page.locator(".jp-NotebookPanel-toolbar .jp-Toolbar-spacer"), 0.8, ""),
+        ("0.9", "Escape", 0.8, ""),
+        ("", "Tab", 0.8, ""),
+        ("0.4x", "Enter", 0.8, 'Could not read "0.4x"'),
+        ("1/3", "Tab", 0.8, "Could not read"),
+        ("1,000", "Tab", 0.8, "Could not read"),
+        ("2", "Tab", 1, "nearest to 2 from 0 to 1"),
+        ("2", "Enter", 1, "nearest to 2 from 0 to 1"),
+        ("-1", "Shift+Tab", 0, "nearest to -1"),
+        ("0.333", "Tab", 0.33, "steps of 0.01"),
+        ("0.331", "Enter", 0.33, "steps of 0.01"),
+        ("0.9", live.get_by_role("button", name="Reset"), 0.5, ""),
+    ]:
+        box = type_in(live, "beta", text)
+        if isinstance(leave, str):
+            box.press(leave)
+        else:
+            leave.click()
+        expect_beta(live, value)
+        expect(note).to_contain_text([said] if said else [])
+        expect(note).to_have_count(1 if said else 0)
+    live.get_by_role("slider", name="eta", exact=True).press("End")
+    expect(live.get_by_alt_text("eta = 1,")).to_be_visible()
+    expect_beta(live, 0.5)
+    assert len(lesson.cells()) == 3
+
+
+def test_the_script_of_an_older_saved_explorer_does_not_keep_ours_out(opened):
+    older = "\nfrom IPython.display import HTML\nHTML('<script>epikitExplorers = true</script>')"
+    live = opened(MODEL + older, EXPLORE).page.locator(".epikit-live")
+    type_in(live, "beta", "0.7").press("Tab")
+    expect_beta(live, 0.7)
+
+
+def test_typing_over_the_digits_keeps_the_minus_and_an_untouched_box_changes_nothing(opened):
+    model = MODEL.replace('"S": 90', '"S": 12345')
+    lesson = opened(model, 'ek.explore(sis, sliders={"eta": None, "S": (0, 20000, 1)}, seed=1)')
+    live, keyboard = lesson.page.locator(".epikit-live"), lesson.page.keyboard
+    live.get_by_role("textbox", name="value of S").press("Enter")  # it shows only four digits
+    box = live.get_by_role("textbox", name="value of eta")
+    size = box.bounding_box()
+    box.dblclick(position={"x": size["width"] / 2 + 8, "y": size["height"] / 2})
+    assert lesson.page.evaluate("getSelection().toString()") == "0.25"
+    keyboard.type("0.6")
+    expect(box).to_have_text("−0.6")
+    keyboard.press("Tab")
+    expect(live.get_by_alt_text("eta = -0.6,")).to_be_visible()
+    expect(box).to_have_text("−0.6")
+    expect(live.get_by_role("slider", name="S(0)")).to_have_attribute("aria-valuenow", "12345.0")
 
 
 @pytest.mark.parametrize("size", [(853, 480), (640, 800)], ids=["projector", "narrow"])
@@ -140,3 +220,14 @@ def test_a_slip_is_short_and_missing_quotes_are_noticed(opened):
     assert 'OnParameter("beta", intensity="eta")' in said and len(said.splitlines()) <= 4
     said = lesson.run_cell(2, 'answer = 1 + r*D\nek.check("12.2", answer)')
     assert 'Put it in quotes: answer = "1 + r*D"' in said
+
+
+def test_a_copy_leaves_an_open_lesson_free_to_save_its_answers(browser, server):
+    name = "01_compartments_and_r0.ipynb"
+    lesson = Lesson(browser, server, name)
+    lesson.page.evaluate(f"{PANEL}.model.cells.get(0).sharedModel.setSource('My answer.')")
+    # This takes the links to a lesson out of the others, and so makes a new version of them.
+    assert name in copy_lessons(server.folder, without=["02"]).maybe_open
+    lesson.save_and_close()  # which would wait for ever on JupyterLab's "File Changed"
+    assert name in copy_lessons(server.folder, update=True).left_alone
+    assert "My answer." in (server.folder / name).read_text(encoding="utf-8")
