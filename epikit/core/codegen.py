@@ -115,15 +115,14 @@ def _zero_if_empty(expression: sp.Expr, people: Sequence[sp.Symbol]) -> sp.Expr:
         return base.xreplace(nobody) == 0 and not exponent.could_extract_minus_sign()
 
     def mended(product: sp.Expr) -> sp.Expr:
-        factors = [*product.args]
-        for i, power in enumerate(factors):
-            if not (power.is_Pow and power.exp.could_extract_minus_sign() and power.base.args):
-                continue
-            nobody = dict.fromkeys(power.base.free_symbols & {*people}, sp.S.Zero)
-            above = (factor for factor in product.args if factor is not power)
-            if vanishes(power.base, nobody) and any(vanishes(f, nobody) for f in above):
-                factors[i] = _OneIfZero(power.base) ** power.exp
-        return sp.Mul(*factors) if factors != [*product.args] else product
+        safe = {}
+        for power in product.atoms(sp.Pow):
+            if power.exp.could_extract_minus_sign() and power.base.args:
+                nobody = dict.fromkeys(power.base.free_symbols & {*people}, sp.S.Zero)
+                above = (factor for factor in product.args if not factor.has(power))
+                if vanishes(power.base, nobody) and any(vanishes(f, nobody) for f in above):
+                    safe[power] = _OneIfZero(power.base) ** power.exp
+        return product.xreplace(safe)
 
     return expression.replace(lambda part: part.is_Mul, mended) if people else expression
 

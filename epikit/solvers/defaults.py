@@ -7,7 +7,7 @@ import numpy as np
 
 from epikit.core.inputs import quote
 from epikit.core.model import Model
-from epikit.solvers.grid import USUAL_STEP, resolution
+from epikit.solvers.grid import USUAL_STEP, Grid, resolution
 from epikit.solvers.step_error import CalmPath, calm_paths, stray
 from epikit.solvers.timetable import TooBusy, timed_steps, timetable
 
@@ -69,6 +69,14 @@ def coarse_step(model: Model, t_end: float, dt: float, method: str) -> list[str]
         return []
     needed = default_step(model, t_end, method)
     return [f"dt={dt:g} is too coarse for these rates: {harm}. Use dt={needed:g}."]
+
+
+def coarse_times(model: Model, grid: Grid) -> list[str]:
+    """Return a note if a path that takes no fixed steps is saved too seldom, at a user's `dt`."""
+    times, paths = grid.saved_times, calm_paths(model, grid.t_end, grid.dt)
+    if len(with_detail(times, paths, grid.dt / 2, 0.2)) == len(times):
+        return []
+    return [f"dt={grid.dt:g} is too coarse to show this path. Give a shorter dt, or none."]
 
 
 def short_pulses(model: Model, t_end: float, dt: float) -> list[str]:

@@ -113,11 +113,12 @@ class Plan:
         else:
             dt = self._own_step(model, first_dt)
 
-        times = self.save_at
-        if times is None:
-            even = Grid(t_end, dt, saves=self.budget.saves).saved_times
-            times = self.detailed(even, model, dt)
-        grid = Grid(t_end, dt, save_at=times, exactly=not is_stepped)
+        if self.save_at is None:
+            grid = self.detailed(Grid(t_end, dt, saves=self.budget.saves), model)
+            if self.given_dt and not is_stepped:
+                notes += defaults.coarse_times(model, grid)
+        else:
+            grid = Grid(t_end, dt, save_at=self.save_at, exactly=not is_stepped)
         if self.save_at is not None and not _same_times(self.save_at, grid.saved_times, dt):
             notes.append(
                 f"Some times in save_at fall between steps of dt={dt:g}, so the nearest steps "
@@ -132,11 +133,13 @@ class Plan:
             )
         return Timing(_numbers(model), grid, notes)
 
-    def detailed(self, times: np.ndarray, model: Model, dt: float, slack: float = 1) -> np.ndarray:
-        """Return `times`, with those added that the model's path needs."""
-        shortest = dt if self.method.order else 1e-12 * self.t_end
-        paths = calm_paths(model, self.t_end, self.given_dt)
-        return defaults.with_detail(times, paths, shortest, slack * defaults.ACCURACY / 2)
+    def detailed(self, grid: Grid, model: Model, slack: float = 1) -> Grid:
+        """Return the grid with the saved times added that the model's path needs."""
+        on_steps = bool(self.method.order or self.given_dt)
+        paths = calm_paths(model, grid.t_end, self.given_dt)
+        shortest, accuracy = grid.dt if on_steps else 1e-12 * grid.t_end, defaults.ACCURACY / 2
+        times = defaults.with_detail(grid.saved_times, paths, shortest, slack * accuracy)
+        return Grid(grid.t_end, grid.dt, save_at=times, exactly=not on_steps)
 
     def _own_step(self, model: Model, first_dt: float | None) -> float:
         """Return the kit's choice of step, or refuse at once if that would take too long."""

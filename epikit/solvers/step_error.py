@@ -16,7 +16,7 @@ from epikit.core.codegen import numeric
 from epikit.core.model import Model
 from epikit.solvers.ode import Trace, integrate
 
-RUNAWAY = 1e9  # times the largest start; a path that grows further is not followed
+RUNAWAY = 1e9  # times the start; a path that grows further is not followed
 DELAY = 5e-4  # a wave that is late by this share of its time counts as on time
 
 
@@ -124,15 +124,16 @@ def calm_paths(model: Model, t_end: float, dt: float | None) -> list[CalmPath]:
     equations, start = model.equations, [*model.initial.values()]
     regimes = range(equations.switching_rates.rows)
     starts = [[*start[:-1], i] for i in regimes] if equations.switched else [start]
-    paths = []
+    paths, guarded = [], [*equations.non_negative]
     for x in np.array(starts, dtype=float):
         trace = Trace()
         slopes = equations.written_drift.flat()
         found = integrate(model, slopes, x, [0, t_end], dt=dt, accuracy=1e-6, trace=trace)
         t, values, velocities = trace.arrays(x)
-        is_wild = abs(values).max(axis=0) > RUNAWAY * max(abs(x).max(), 1)
+        size = max(abs(x).sum(), 1)
+        is_wild = (abs(values) > RUNAWAY * size) | ((values < -size) & np.c_[guarded])
         # Near a blow-up the rates have no bound, and no step would do.
-        last = min([t[-1] / 2 if found.note else t_end, *t[is_wild][:1]])
+        last = min([t[-1] / 2 if found.note else t_end, *t[is_wild.any(axis=0)][:1]])
         kept = t <= last
         paths.append(CalmPath(model, t[kept], values[:, kept], velocities[:, kept]))
     return paths

@@ -19,23 +19,24 @@ class KeptNoise(Randomness):
 
     def __init__(self, fresh: Randomness, paths: int) -> None:
         super().__init__(fresh.seed, fresh.motions, given=fresh.given)
-        self.paths, self.dt = paths, 0.0
+        self.paths, self.steps = paths, (0.0, 0.0)
         self.kept: dict[object, list[np.ndarray]] = {}
-        self.last_events: tuple[Sources, Events] | None = None
+        self.last_events: tuple[object, Events] | None = None
         self.last_uniforms: dict[int, tuple[range, np.ndarray]] = {}
 
     def increments(self, paths: range, grid: Grid, size: int) -> Iterator[tuple[Block, np.ndarray]]:
         if 8 * self.paths * grid.steps * max(self.motions, 1) > MAX_BYTES:
             return super().increments(paths, grid, size)
-        if grid.dt != self.dt:  # a slider has made the rates too fast for the first step
-            self.kept, self.dt = {}, grid.dt
+        if (grid.t_end, grid.dt) != self.steps:  # a slider has made the rates too fast for these
+            self.kept, self.steps = {}, (grid.t_end, grid.dt)
         if (drawn := self.kept.get((paths, size))) is None:
             drawn = self.kept[paths, size] = [dW for _, dW in super().increments(paths, grid, size)]
         return zip(grid.blocks(size), drawn, strict=True)
 
     def events(self, sources: Sources, paths: int, grid: Grid) -> Events:
-        if self.last_events is None or self.last_events[0] != sources:
-            self.last_events = (sources, super().events(sources, paths, grid))
+        asked = (sources, paths, grid.t_end)
+        if self.last_events is None or self.last_events[0] != asked:
+            self.last_events = (asked, super().events(sources, paths, grid))
         return self.last_events[1]
 
     def uniforms(self, source: int, paths: range, grid: Grid, room: int) -> np.ndarray:

@@ -279,3 +279,43 @@ def test_a_formula_shows_nothing_where_its_assumptions_fail(tab):
     # Once births outrun deaths the formulas still give numbers, for a rest that is never reached.
     unsure = ["R₀: cannot tell", "growth rate: cannot tell"]
     assert readings(tab, recipe, start.with_params(b=0.6)) == unsure
+
+
+FAST = ek.Model(
+    "SIR",
+    flows=["S -> I: beta*(1 - e)*S*I/N", "I -> R: gamma*I"],
+    params={"beta": 0.5, "gamma": 0.2, "e": 0},
+    initial={"S": 9990, "I": 10, "R": 0},
+    infected=["I"],
+    noise=[ek.noise.Proportional({"I": 0.001})],
+)
+READINGS = "([json, numbers]) => epikit.thresholds(epikit.revive(json), numbers)[0]"
+
+
+@pytest.mark.parametrize("method", ["ode", "euler"])
+def test_a_page_follows_rates_that_a_slider_has_made_fast(tab, method):
+    recipe = recipe_of(FAST, sliders={"beta": (0.5, 20), "gamma": (0.2, 4)}, method=method)
+    for beta, gamma in ((20, 4), (7, 1.4)):
+        run = in_page(tab, recipe, FAST.with_params(beta=beta, gamma=gamma))
+        assert run["I"].max() == pytest.approx(4783, rel=0.025) and "coarse" not in run["notes"]
+
+
+def test_a_page_keeps_a_given_step_with_a_note(tab):
+    recipe = recipe_of(FAST, sliders={"beta": (0.5, 50)}, dt=0.01)
+    assert "too coarse" not in in_page(tab, recipe, FAST)["notes"]
+    assert "too coarse" in in_page(tab, recipe, FAST.with_params(beta=50))["notes"]
+
+
+def test_a_page_says_of_a_negative_rate_what_the_kit_says(tab):
+    def reading(model, **moved):
+        recipe = recipe_of(model, sliders=dict.fromkeys(moved, (0, 1.5)), t_end=1)
+        return tab.evaluate(READINGS, [json.dumps(recipe), numbers_of(model.with_params(moved))])
+
+    with pytest.raises(ValueError) as refusal:
+        ek.r0(FAST.with_params(e=1.5))
+    assert reading(FAST, e=1.5) == {"text": "R₀: no value", "note": str(refusal.value)}
+    nouri = ek.papers.nouri2022.scenarios["quiet"].with_noise()
+    with pytest.warns(UserWarning) as said:
+        value = ek.r0(nouri.with_params(delta=1.1))
+    assert reading(nouri, delta=1.1) == {"text": f"R₀ = {value:.4g}", "note": str(said[0].message)}
+    assert not reading(nouri, delta=0.9)["note"]

@@ -165,3 +165,69 @@ def test_a_notebook_shows_a_refusal_in_a_few_lines_and_other_errors_in_full(trac
     assert short[0] == 'Line 2: seir(flows=["S -> E: bta*S"])'
     assert len(short) <= 3 and 'Did you mean "beta"' in short[-1]
     assert "Traceback" in traceback_of('int("x")')
+
+
+@pytest.mark.parametrize(
+    ("slip", "meant"),
+    [
+        ("I --> R: gamma*I", "I -> R: gamma*I"),
+        ("I => R: gamma*I", "I -> R: gamma*I"),
+        ("I ⟶ R: gamma*I", "I -> R: gamma*I"),
+        ("I -> 0: gamma*I", "I ->: gamma*I"),
+        ("I -> ∅: gamma*I", "I ->: gamma*I"),
+        ("I -> None: gamma*I", "I ->: gamma*I"),
+        ("∅ -> S: gamma", "-> S: gamma"),
+        ("S + I -> 2I: beta*S*I/N", "S -> I: beta*S*I/N"),
+        ("S + I -> E + I: beta*S*I/N", "S -> E: beta*S*I/N"),
+        ("S -> 2 S: beta*S", "-> S: beta*S"),
+        ("I -> R: 0.1", "I -> R: 0.1*I"),
+        ("R -> S: gamma + sigma", "R -> S: (gamma + sigma)*R"),
+        ("I -> R: np.exp(-t)*I", "I -> R: exp(-t)*I"),
+    ],
+)
+def test_the_flow_that_an_error_spells_out_is_the_one_meant(slip, meant):
+    advised = re.search(r'[Ww]rite "(.*?)"', refusal(seir, flows=[*FLOWS, slip]))[1]
+    assert seir(flows=[*FLOWS, advised]).drift == seir(flows=[*FLOWS, meant]).drift
+
+
+def test_a_constant_outflow_that_is_meant_stays_possible():
+    advised = re.search(r'say so: "(.*?)"', refusal(seir, flows=[*FLOWS[:2], "I -> R: 0.1"]))[1]
+    assert seir(flows=[*FLOWS[:2], advised]).evaluate(seir(flows=[advised]).drift[3]) == 0.1
+    vaccinated = seir(flows=[*FLOWS, "S -> R: 5"])
+    assert vaccinated.evaluate(vaccinated.drift[3]) == pytest.approx(5.2)
+
+
+def test_the_dead_can_be_kept_out_of_n():
+    route = re.search(r'write "(.*?): …"', refusal(seir, flows=[*FLOWS, "I -> dead: I"]))[1]
+    assert ek.simulate(seir(flows=[*FLOWS, f"{route}: I"]))["N"][0, -1] < 99.5
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        lambda: ek.noise.Proportional("I", "sigma"),
+        lambda: ek.noise.Proportional(I="sigma"),
+        lambda: ek.noise.Proportional("sigma"),
+        lambda: ek.noise.Brownian("I", "sigma*I"),
+    ],
+)
+def test_the_noise_that_an_error_spells_out_is_the_one_meant(slip):
+    model = seir(noise=[eval(re.search(r"ek\.noise\.\w+\(\{.*\}\)", refusal(slip))[0])])
+    assert model.diffusion[2] == model.expr("sigma*I")
+
+
+@pytest.mark.parametrize("motion", ["dW", "dB", "dB1", "dW_t"])
+def test_noise_in_a_rate_is_sent_to_the_noise(motion):
+    advice = refusal(seir, flows=[f"S -> E: beta*S*I/N + sigma*S*I/N*{motion}", *FLOWS[1:]])
+    model = seir(noise=eval(re.search(r"noise=(\[.*\])", advice)[1]))
+    assert model.diffusion[1] == model.expr("sigma*S*I/N") and "params" not in advice
+
+
+def test_a_delay_is_not_passed_off_as_a_compartment():
+    assert "is another model" in refusal(seir, flows=["R -> S: gamma*I(t - sigma)"])
+
+
+def test_demographic_noise_needs_flows():
+    only_drift = ek.Model("m", drift={"I": "-I"}, initial={"I": 50})
+    advice = refusal(only_drift.with_noise, ek.noise.Demographic())
+    assert only_drift.with_noise(eval(re.search(r"ek\.noise.*\)", advice)[0])).diffusion[0] != 0

@@ -9,7 +9,7 @@ def test_the_plot_shows_daily_counts_the_curve_and_the_residuals():
     arrivals = ek.Model("arrivals", flows=["-> X: a"], params={"a": 1}, initial={"X": 0})
     dates = pd.to_datetime(["2020-03-01", "2020-03-02", "2020-03-05", "2020-03-06"])
     totals = pd.Series([5, 14, 44, 55], dates)
-    fit = ek.fit(arrivals, totals, observe="-> X", kind="cumulative", free=["a"])
+    fit = ek.fit(arrivals, totals, observe="-> X", kind="cumulative", free=["a"], chance=False)
     ax = fit.plot()
     (curve, counts), below = ax.lines, ax.figure.axes[1]
     assert list(counts.get_ydata()) == [9, 10, 11]

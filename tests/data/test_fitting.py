@@ -80,8 +80,9 @@ def test_an_increment_spans_blank_and_absent_days():
 
 def test_a_daily_count_after_a_missing_report_still_covers_one_day():
     daily = TOTALS.diff().fillna(0).drop(pd.Timestamp("2020-03-05"))
-    with pytest.warns(UserWarning, match="missing before 2020-03-06"):
-        assert ek.fit(sir(), daily, free=RATES, **NEW).params == TRUTH
+    with pytest.raises(ValueError, match='2020-03-06.*gaps="missing"'):
+        ek.fit(sir(), daily, free=RATES, **NEW)
+    assert ek.fit(sir(), daily, free=RATES, gaps="missing", **NEW).params == TRUTH
 
 
 @pytest.mark.parametrize(("loss", "rows"), [("squares", 13), ("poisson", 12)])
@@ -102,9 +103,10 @@ def test_a_backlog_is_reported():
 
 def test_starts_fractions_lists_and_day_numbers():
     shares = sir(size=1, first=3 / 763)
-    assert ek.fit(shares, ILL.tolist(), free=RATES, scale=763, **STATE).params == TRUTH
+    with pytest.warns(UserWarning, match="leave out the outbreak's own chance"):
+        assert ek.fit(shares, ILL.tolist(), free=RATES, scale=763, **STATE).params == TRUTH
     by_day = pd.Series(ILL.to_numpy(), range(1, 15))[::-1]
-    fit = ek.fit(sir().with_initial(I=10), by_day, free=[*RATES, "I"], **STATE)
+    fit = ek.fit(sir().with_initial(I=10), by_day, free=[*RATES, "I"], origin=1, **STATE)
     assert fit.model.initial["I"] == pytest.approx(3, rel=1e-5)
 
 
@@ -129,7 +131,9 @@ def test_intervals_cover_the_truth_about_95_times_in_100(loss):
     for _ in range(100):
         mean = ILL * rng.gamma(10, 1 / 10, 14) if loss == "negative_binomial" else ILL
         with warnings.catch_warnings(action="ignore"):
-            fit = ek.fit(model, rng.poisson(mean), free=RATES, loss=loss, starts=1, **STATE)
+            fit = ek.fit(
+                model, rng.poisson(mean), free=RATES, loss=loss, starts=1, chance=False, **STATE
+            )
         low, high = np.transpose(list(fit.intervals.values()))
         hits += (low < [1.7, 0.45]) & (high > [1.7, 0.45])
     assert hits.min() >= 95 - 3 * np.sqrt(100 * 0.95 * 0.05)
@@ -229,10 +233,9 @@ def test_a_count_made_on_set_weekdays_covers_its_whole_gap(weekdays):
 @pytest.mark.parametrize("weekdays", [(0, 2), (0, 1, 2, 3, 4)])
 def test_gaps_that_could_hide_a_report_get_advice_that_works(weekdays):
     counts = new_cases_on(weekdays)
-    with pytest.warns(UserWarning) as caught:
-        ek.fit(sir(1e5, 10), counts, free=RATES, starts=1, **NEW)
-    assert 'counts.cumsum() with kind="cumulative"' in str(caught[0].message)
-    fit = ek.fit(sir(1e5, 10), counts.cumsum(), free=RATES, **TOTAL)
+    with pytest.raises(ValueError, match='gaps="covered"'):
+        ek.fit(sir(1e5, 10), counts, free=RATES, **NEW)
+    fit = ek.fit(sir(1e5, 10), counts, free=RATES, gaps="covered", **NEW)
     assert fit.params == pytest.approx({"beta": 0.4, "gamma": 0.2}, rel=1e-5)
 
 
@@ -246,7 +249,10 @@ def test_a_fit_follows_an_infection_that_returns_from_far_below_one_case():
 
 def test_excess_scatter_is_named():
     with pytest.warns(UserWarning, match="times as much as Poisson"):
-        ek.fit(sir(), IN_BED, free=RATES, loss="poisson", **STATE)
+        ek.fit(sir(), IN_BED, free=RATES, loss="poisson", chance=False, **STATE)
+    rough = (30 * ILL * np.random.default_rng(1).gamma(10, 0.1, 14)).round()
+    with pytest.warns(UserWarning, match="times as much as Poisson"):
+        ek.fit(sir(763 * 30, 90), rough, free=RATES, loss="poisson", **STATE)
 
 
 def test_a_second_equally_good_fit_is_named():

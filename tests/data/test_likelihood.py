@@ -88,7 +88,7 @@ def test_negative_binomial_counts_of_a_reported_share():
     )
 
 
-@pytest.mark.filterwarnings("ignore:Blank", "ignore:Reports are missing")
+@pytest.mark.filterwarnings("ignore:Blank")
 @pytest.mark.parametrize(
     ("kind", "counts", "spans"),
     [
@@ -105,7 +105,9 @@ def test_new_cases_of_a_chain(kind, counts, spans):
     ]
     options = {"scale": 0.8, "method": "gillespie", "particles": 4000, "seed": 2}
     agrees(
-        ek.likelihood(SMALL, pd.Series(counts), observe="S -> I", kind=kind, **options),
+        ek.likelihood(
+            SMALL, pd.Series(counts), gaps="missing", observe="S -> I", kind=kind, **options
+        ),
         forward(START, moves),
     )
 
@@ -182,6 +184,7 @@ def test_a_model_without_noise_gets_the_odes_value():
     assert found.value == pytest.approx(stats.poisson.logpmf(BOYS_IN_BED, expected).sum())
 
 
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_the_step_reported_is_the_one_taken():
     found = ek.likelihood(school(sigma=0), BOYS_IN_BED[:3], **PREVALENCE, particles=20, dt=5)
     assert found.method == "euler at dt = 1"
@@ -269,3 +272,32 @@ def test_each_parent_gets_its_share_of_children_to_within_one(uniform):
 def test_bad_options_are_explained(options, message):
     with pytest.raises(ValueError, match=message):
         ek.likelihood(school(), BOYS_IN_BED, **PREVALENCE | options)
+
+
+def large_outbreak():
+    model = ek.Model(
+        "SIR",
+        flows=["S -> I: 0.5*S*I/N", "I -> R: 0.2*I"],
+        initial={"S": 10**7 - 10, "I": 10, "R": 0},
+    )
+    new = -np.diff(ek.simulate(model, save_at=np.arange(101))["S"][0], prepend=10**7 - 10)
+    counts, how = np.random.default_rng(1).poisson(new), {"observe": "S -> I", "kind": "incidence"}
+    exact = stats.poisson.logpmf(counts[1:], new[1:]).sum()
+    return model.with_noise(ek.noise.Proportional({"I": 1e-7})), counts, how, exact
+
+
+def test_the_default_step_brings_the_value_within_a_unit_of_its_limit():
+    model, counts, how, exact = large_outbreak()
+    assert ek.likelihood(model, counts, **how, particles=50).value == pytest.approx(exact, abs=1)
+
+
+def test_a_given_step_that_moves_the_value_gets_a_note():
+    model, counts, how, exact = large_outbreak()
+    with pytest.warns(UserWarning, match="too coarse .* by 300 units"):
+        assert ek.likelihood(model, counts, **how, particles=50, dt=0.01).value < exact - 200
+
+
+def test_a_step_that_would_take_too_long_is_refused():
+    model, counts, how, _ = large_outbreak()
+    with pytest.raises(ValueError, match="cannot tell the log-likelihood"):
+        ek.likelihood(model, counts, **how, particles=10**6)

@@ -6,11 +6,12 @@ import pytest
 from scipy import linalg, optimize, stats
 
 import epikit as ek
-from epikit.data.climbing import CUTOFF, Surface
+from epikit.data.climbing import Surface
 from tests.data.test_likelihood import PREVALENCE, forward
 from tests.families.noise import fitted, outbreak
 from tests.models import BOYS_IN_BED, school
 
+CUTOFF = stats.chi2.ppf(0.95, 1) / 2
 POISSON = PREVALENCE | {"loss": "poisson"}
 
 
@@ -62,6 +63,11 @@ def test_a_noisy_surface_gives_the_profiles_of_a_line_with_unknown_scatter(seed)
     assert adjusted == pytest.approx(CUTOFF + 0.2, abs=0.6)  # with the curvature's error too
 
 
+def small_sample_cutoff(counts, unknowns):
+    """The fall of a linear model's profile at the ends of Student's interval."""
+    return counts / 2 * np.log1p(stats.t.ppf(0.975, counts - unknowns) ** 2 / (counts - unknowns))
+
+
 def test_an_intensity_and_a_level_have_the_intervals_of_the_exact_profile():
     model = ek.Model(
         "level",
@@ -89,7 +95,7 @@ def test_an_intensity_and_a_level_have_the_intervals_of_the_exact_profile():
     )
     assert found.aic == pytest.approx(4 - 2 * found.log_likelihood)
     drops = drops_at_the_ends(exact, estimate, found.intervals.values())
-    assert drops == pytest.approx([CUTOFF + 0.2] * 4, abs=0.4)
+    assert drops == pytest.approx([small_sample_cutoff(20, 2) + 0.2] * 4, abs=0.4)
     for row in found.profile[found.profile["name"] == "sigma"].itertuples():
         if row.value > 0.1:  # the grid's own limit
             best = highest(lambda level, row=row: exact([*level, row.value]), [30])
@@ -109,7 +115,7 @@ def test_a_death_rate_from_whole_people():
 
     found = ek.fit(model, counts, **POISSON, free=["mu"], particles=500, method="gillespie")
     drops = [highest(lambda at: exact(*at), [0.3]) - exact(end) for end in found.intervals["mu"]]
-    assert drops == pytest.approx([CUTOFF + 0.1] * 2, abs=0.3)
+    assert drops == pytest.approx([small_sample_cutoff(7, 1) + 0.1] * 2, abs=0.3)
     assert found.step_error == 0
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from epikit.data.count_times import Dating
 from epikit.data.observations import observations
 
 
@@ -10,7 +11,7 @@ def totals(days, rate=0.25, peak=70):
 
 
 def notes(counts, kind="incidence"):
-    return " ".join(observations(counts, kind, "squares")[1])
+    return " ".join(observations(counts, kind, "squares", Dating(origin=0))[1])
 
 
 @pytest.mark.parametrize("gap", [1, 7, 14, 21])

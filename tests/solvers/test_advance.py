@@ -36,7 +36,7 @@ def test_a_second_leg_has_noise_and_jumps_of_its_own(name):
 
 def test_kept_noise_answers_each_question_as_fresh_noise_does():
     fresh, sources = Randomness(1, 1), ((3.0, None),)
-    kept = KeptNoise(fresh, 1000)
+    kept = KeptNoise(fresh, 5)
     short, long = Grid(1, 0.1), Grid(2, 0.1)
     for paths, grid in [(2, short), (5, short), (5, long), (2, short)]:
         events = [noise.events(sources, paths, grid).table for noise in (kept, fresh)]

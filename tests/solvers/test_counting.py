@@ -57,7 +57,7 @@ def test_what_cannot_be_counted_is_explained():
     with pytest.raises(ValueError, match=r'count=\["I -> R"\]'):
         ek.simulate(SIR)["I->R"]
     with pytest.raises(ValueError, match="is a flow, and a formula"):
-        ek.simulate(SIR, count=["S -> I"]).plot(show="S -> I")
+        SIR.evaluate("S -> I")
     with pytest.raises(ValueError, match="has no flow"):
         ek.simulate(SIR, count=["S -> R"])
     with pytest.raises(ValueError, match="own step"):

@@ -73,6 +73,7 @@ def test_the_bridge_gives_a_jump_the_brownian_motion_of_its_time():
     )
 
 
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_jumps_do_not_depend_on_the_step_the_method_or_the_other_paths():
     def jumps(**options):
         return ek.simulate(marked(), seed=6, **options).jumps.query("path < 3")

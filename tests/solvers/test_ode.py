@@ -65,6 +65,7 @@ def test_a_pulse_moves_with_its_parameter():
         assert run["S"][0] == pytest.approx([1000, 1000 * math.exp(-0.05)])
 
 
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_the_calls_dt_sets_what_is_seen_where_a_state_sets_the_time():
     model = ek.Model(
         "m",
@@ -82,6 +83,7 @@ def test_a_state_that_is_a_clock_counts_as_time():
     assert ek.simulate(model)["V"][0, -1] == pytest.approx(503.4147)
 
 
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_the_dashed_line_and_the_explorer_see_a_pulse():
     noisy = vaccination(PULSE, noise=[ek.noise.Proportional({"V": 0.01})], dt=0.1)
     assert without_noise(ek.simulate(noisy))["V"][0, -1] == pytest.approx(503.415, rel=1e-4)
@@ -108,7 +110,7 @@ def test_a_longer_scan_takes_no_more_memory():
 
 def test_rates_too_busy_to_follow_get_advice_that_works(monkeypatch):
     model = vaccination("1 + sin(1e5*t)")
-    dt = float(re.search(r"Use dt=(\S+) or less", only_note(model, t_end=0.01))[1])
+    dt = float(re.search(r"Use dt=(\S+) or less", only_note(model, t_end=0.01, dt=0.01))[1])
     area = 0.01 + (1 - math.cos(1000)) / 1e5
     assert ek.simulate(model, t_end=0.01, dt=dt)["S"][0, -1] == pytest.approx(1000 / math.exp(area))
     monkeypatch.setattr(timetable, "MAX_MOMENTS", 100)
@@ -118,9 +120,11 @@ def test_rates_too_busy_to_follow_get_advice_that_works(monkeypatch):
 
 def test_fixed_steps_report_a_pulse_shorter_than_dt():
     model, options = vaccination(PULSE), {"method": "euler", "t_end": 101}
-    dt = float(re.search(r"Use dt=(\S+) or less", only_note(model, dt=0.125, **options))[1])
+    notes = ek.simulate(model, dt=0.125, warn=False, **options).notes
+    dt = float(re.search(r"Use dt=(\S+) or less", notes[-1])[1])
     assert ek.simulate(model, dt=dt, **options)["V"][0, -1] == pytest.approx(503.4, rel=0.1)
-    assert not ek.simulate(model, dt=0.1, **options).notes
+    assert "switch" not in str(ek.simulate(model, dt=0.1, warn=False, **options).notes)
+    assert ek.simulate(model, **options)["V"][0, -1] == pytest.approx(503.4, rel=0.01)
 
 
 def capped(switch, **options):

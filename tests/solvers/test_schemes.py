@@ -102,6 +102,7 @@ def test_a_closed_model_keeps_its_total(method):
     np.testing.assert_allclose(run["N"], 100, rtol=1e-13)
 
 
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_positive_stays_positive_where_euler_does_not():
     model = sir(noise=[ek.noise.Proportional({"S": 1.5, "I": 1.5})])
     options = {"dt": 0.8, "paths": 200, "seed": 1}
@@ -110,6 +111,7 @@ def test_positive_stays_positive_where_euler_does_not():
     assert (ek.simulate(model, method="positive", **options)["min(S, I)"] > 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_the_positive_drift_step_conserves_people_and_follows_the_hazard():
     model = ek.Model("m", flows=["A -> B: 3*A", "A -> C: A"], initial={"A": 1, "B": 0, "C": 0})
     run = ek.simulate(model, method="positive", t_end=1, dt=0.5)

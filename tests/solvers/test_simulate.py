@@ -22,6 +22,7 @@ def model_for(method):
 
 
 @pytest.mark.parametrize("method", NOISY)
+@pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_path_k_depends_on_the_seed_and_k_alone(method):
     def paths(count, seed=4, **options):
         return ek.simulate(

@@ -119,7 +119,9 @@ def test_a_readout_may_be_a_formula_as_text_or_in_sympy():
 
 def test_thresholds_errors_and_negative_paths_show_in_the_widget():
     readouts = {"<mine>": lambda model: 2 * model.params["gamma"], "broken": lambda model: 1 / 0}
-    app = ek.explore(sis(), sliders={"sigma": (0, 0.1), "I": (-5, 20)}, readouts=readouts, seed=1)
+    app = ek.explore(
+        sis(dt=0.01), sliders={"sigma": (0, 0.1), "I": (-5, 20)}, readouts=readouts, seed=1
+    )
     for text in (
         "R₀ = 2",
         "λ = +0.18 (grows",

@@ -10,7 +10,6 @@ from epikit.core.inputs import quote
 from epikit.core.model import Model
 from epikit.solvers import schemes
 from epikit.solvers.gillespie import MAX_EVENTS
-from epikit.solvers.grid import Grid
 from epikit.solvers.plan import A_FRAME, Plan
 from epikit.solvers.timetable import mixes_time_and_state, timed_steps
 from epikit.views.page import labels
@@ -91,10 +90,10 @@ def _check_travels(model: Model, method: str, options: Json, show: Shown) -> Non
 
 def _times(model: Model, plan: Plan, ranges: Ranges) -> np.ndarray:
     """Return one set of saved times for all the sliders' ranges: a page has no others."""
-    grid, times = plan.grid, plan.grid.saved_times
+    grid = plan.grid
     for moved in sampled(model, ranges, lambda moved: moved) if plan.save_at is None else ():
-        times = plan.detailed(times, moved, grid.dt, slack=4)
-    return Grid(grid.t_end, grid.dt, save_at=times, exactly=not plan.method.order).saved_times
+        grid = plan.detailed(grid, moved, slack=4)
+    return grid.saved_times
 
 
 def _dynamics(model: Model, plan: Plan) -> Json:
