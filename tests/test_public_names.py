@@ -13,7 +13,7 @@ from epikit.theory.positivity import Positivity, Violation
 
 PINNED = Path(__file__).with_name("public_names.txt")
 # Other folders of the package use these; the reference does not offer them.
-INTERNAL = {"Model.equations", "Model.values", "Model.constants", "Run.ensemble"}
+INTERNAL = {"Model.equations", "Model.values", "Model.constants", "Model.given_dt", "Run.ensemble"}
 MADE_BY_THE_KIT = {"Run", "Finding"}
 
 

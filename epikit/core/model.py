@@ -152,6 +152,14 @@ class Model:
             raise ValueError("The first regime is part of the noise. Set it in Switching(start=…).")
         return revised(self, initial=changed)
 
+    def with_shorthands(
+        self, values: Mapping[str, Formula] | None = None, /, **named: Formula
+    ) -> "Model":
+        """Return the model with more shorthands in `where`, or other meanings for some."""
+        return revised(
+            self, where={**self.where, **by_name(values or {}, "the shorthands"), **named}
+        )
+
     def with_noise(self, *sources: Source, calculus: str | None = None) -> "Model":
         """Return the model with these noise sources in place of its own; none for no noise."""
         return revised(self, noise=sources, calculus=calculus or self.calculus)

@@ -73,11 +73,12 @@ quiet
 #
 # $$R_0 = \frac{\beta}{a}\,(1 + r + r^2 + \cdots) = \frac{\beta}{a(1 - r)} = \frac{\beta b}{ab - \sigma\gamma_1}.$$
 #
-# The kit's next-generation matrix should agree. The kit also finds the equilibria: the disease-free one, $(\Lambda/\mu_0, 0, 0)$, and an endemic one if $R_0 > 1$. In the cell, `leaving_I` and `leaving_Q` hold $a$ and $b$ as pieces of text. An f-string pastes one into a longer formula wherever its name stands in braces. `quiet.evaluate` then puts in the model's numbers.
+# The kit's next-generation matrix should agree. The kit also finds the equilibria: the disease-free one, $(\Lambda/\mu_0, 0, 0)$, and an endemic one if $R_0 > 1$. In the cell, `with_shorthands` teaches the model our $a$ and $b$, so that any formula may use them. `quiet.evaluate` then puts in the model's numbers.
 
 # %%
-leaving_I, leaving_Q = "(mu0 + mu1 + gamma1)", "(mu0 + mu + sigma)"  # a and b
-by_hand = quiet.evaluate(f"beta*{leaving_Q}/({leaving_I}*{leaving_Q} - sigma*gamma1)")
+leaving_rates = {"a": "mu0 + mu1 + gamma1", "b": "mu0 + mu + sigma"}
+quiet = quiet.with_shorthands(leaving_rates)
+by_hand = quiet.evaluate("beta*b/(a*b - sigma*gamma1)")
 print(f"R₀ by hand {by_hand:.4f}, and by the kit {ek.r0(quiet):.4f}")
 ek.equilibria(quiet)[["S", "I", "Q", "kind", "stability"]]
 
@@ -99,7 +100,7 @@ ek.check("05.2", answer)
 
 # %%
 R0 = ek.r0(quiet)
-s = quiet.evaluate(f"1 + gamma1/{leaving_Q}") / (R0 - 1)
+s = quiet.evaluate("1 + gamma1/b") / (R0 - 1)
 level = quiet.evaluate(f"Lambda/(beta/{R0} + mu0*{s})")
 print(f"endemic I by hand {level:.6f}")
 
@@ -147,7 +148,7 @@ ek.check("05.3", answer)
 
 # %%
 LH = ek.ito(quiet, "S + I + Q - 3 - log(S) - log(I) - log(Q)").drift
-K = quiet.expr(f"Lambda + beta + mu0 + {leaving_I} + {leaving_Q} + (eta1^2 + eta2^2 + eta3^2)/2")
+K = quiet.expr("Lambda + beta + mu0 + a + b + (eta1^2 + eta2^2 + eta3^2)/2")
 dropped = quiet.expr(
     "mu0*N + mu1*I + mu*Q + Lambda/S + beta*(1 - I/N) + beta*S/N + sigma*Q/I + gamma1*I/Q"
 )
@@ -314,9 +315,9 @@ plt.show()
 # %%
 R0S = din.stationary_threshold(quiet)
 c1 = quiet.evaluate("Lambda/(mu0 + eta1^2/2)")
-c2 = quiet.evaluate(f"Lambda/({leaving_I} + eta2^2/2)")
+c2 = quiet.evaluate("Lambda/(a + eta2^2/2)")
 c4 = 3 * quiet.params["Lambda"] * (R0S ** (1 / 3) - 1)
-c3 = (quiet.evaluate(f"Lambda + beta + mu0 + {leaving_Q} + (eta1^2 + eta3^2)/2") + 2) / c4
+c3 = (quiet.evaluate("Lambda + beta + mu0 + b + (eta1^2 + eta3^2)/2") + 2) / c4
 c5 = c3 * c1 * quiet.params["beta"]
 LV = ek.ito(quiet, f"{c3}*(N - {c1}*log(S) - {c2}*log(I)) - log(S) - log(Q) + N").drift
 
@@ -358,9 +359,9 @@ ek.check("05.4", answer)
 # This is a little sharper than the bound in the statement. For $S/N$ the step is safe. For $Q/I$ it is an assumption, which we shall test. Here is the quantity that the theorem bounds, with the paper's own parameters for extinction. A run can be indexed by any formula, and gives its value along each path.
 
 # %%
-extinction = din.scenarios["extinction"]
+extinction = din.scenarios["extinction"].with_shorthands(leaving_rates)
 fading_towns = ek.simulate(extinction, t_end=1000, dt=0.02, paths=200, seed=4, method="milstein")
-bound = extinction.evaluate(f"beta + sigma - {leaving_I} - eta2^2/2")
+bound = extinction.evaluate("beta + sigma - a - eta2^2/2")
 t, slopes = fading_towns.t[10:], fading_towns["log(I)/t"][:, 10:]
 
 fig, ax = plt.subplots()
@@ -388,9 +389,9 @@ print(*(f"⟨{x}⟩ = {fading_towns.time_average(x).mean():.3f}" for x in ["Q/I"
 # Take the busy, leaky quarantine of exercise 05.2, with $\beta = 0.7$ and weak noise. The numbers are ours, and we call the town `leaky`. People enter quarantine fast, at $\gamma_1 = 1$, and leave it slowly, at $b = 0.4$. So quarantine holds more people than are at large, and the step $Q/I \le 1$ is in trouble.
 
 # %%
-leaky = din.scenarios["counterexample"]
+leaky = din.scenarios["counterexample"].with_shorthands(leaving_rates)
 run = ek.simulate(leaky.with_initial(I=0.001, Q=0.001), paths=200, seed=6, method="milstein")
-claimed = leaky.evaluate(f"beta + sigma - {leaving_I} - eta2^2/2")
+claimed = leaky.evaluate("beta + sigma - a - eta2^2/2")
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.4))
 left.semilogy(run.t, run["I"][:12].T, "C1", linewidth=0.6)
@@ -446,8 +447,8 @@ print(f"R̃₀ˢ = {din.extinction_threshold(leaky):.3f},  R₀ = {ek.r0(leaky):
 # A computer can do this integral directly. We check the density against the paths of the paper's example for extinction, and $\lambda$ in two more ways. `din.exact_growth_rate` has the integral in closed form. `ek.growth_rate` simulates the linear equations, and so works for other models too.
 
 # %%
-lambda_I = extinction.evaluate(f"beta - {leaving_I} - eta2^2/2")
-q = extinction.evaluate(f"{leaving_Q} + eta3^2/2")
+lambda_I = extinction.evaluate("beta - a - eta2^2/2")
+q = extinction.evaluate("b + eta3^2/2")
 v = extinction.evaluate("eta2^2 + eta3^2")
 gamma1, sigma = extinction.params["gamma1"], extinction.params["sigma"]
 
@@ -495,8 +496,8 @@ ek.check("05.5", answer)
 # %%
 gamma1, sigma = extinction.params["gamma1"], extinction.params["sigma"]
 rng = np.random.default_rng(7)
-net = extinction.evaluate(f"beta - {leaving_I}")
-matrix = np.array([[net, sigma], [gamma1, -extinction.evaluate(leaving_Q)]])
+net = extinction.evaluate("beta - a")
+matrix = np.array([[net, sigma], [gamma1, -extinction.evaluate("b")]])
 etas = np.array([[extinction.params["eta2"]], [extinction.params["eta3"]]])
 
 dt, steps = 0.02, 20_000
@@ -523,7 +524,7 @@ print(f"without noise, the top eigenvalue: {np.linalg.eigvals(matrix).max():.4f}
 # So $\langle I\rangle \to 0$ gives $\langle Q\rangle \to 0$ and $\langle S\rangle \to \Lambda/\mu_0$, which is 1.5 in the example for extinction. These balances do not need extinction. They should hold just as well in the town that we watched until $t = 10{,}000$, where the infection persists.
 
 # %%
-for inflow, outflow in [("gamma1*I", f"{leaving_Q}*Q"), ("Lambda", "mu0*N + mu1*I + mu*Q")]:
+for inflow, outflow in [("gamma1*I", "b*Q"), ("Lambda", "mu0*N + mu1*I + mu*Q")]:
     gained, lost = one_town.time_average(inflow)[0], one_town.time_average(outflow)[0]
     print(f"⟨{inflow}⟩ = {gained:.3f}   ⟨{outflow}⟩ = {lost:.3f}")
 
@@ -656,8 +657,8 @@ ek.explore(
     view="log",
     show=["I"],
     readouts={
-        "R₀ˢ (Theorem 3)": f"beta*mu0/((mu0 + eta1^2/2)*({leaving_I} + eta2^2/2))",
-        "R̃₀ˢ (Theorem 5)": f"(beta + sigma)/({leaving_I} + eta2^2/2)",
+        "R₀ˢ (Theorem 3)": "beta*mu0/((mu0 + eta1^2/2)*(a + eta2^2/2))",
+        "R̃₀ˢ (Theorem 5)": "(beta + sigma)/(a + eta2^2/2)",
         "exact λ": din.exact_growth_rate,
     },
     method="milstein",

@@ -198,12 +198,14 @@ ek.positivity(two_routes)
 
 # %%
 V1 = " + ".join(f"({X} - 1 - log({X}))" for X in two_routes.states)
-force = "(rho1*beta_A*I_A + rho2*beta_S*I_S)"
 half_variances = " + ".join(f"sigma{i}^2/2" for i in range(1, 7))
-C = f"pi + 6*mu + 3*mu_x + alpha + gamma + omega + theta + {half_variances}"
-bound = two_routes.expr(f"{C} + {force} - mu*N - mu_x*(I_A + I_S + Q)")
-F = two_routes.expr(
-    f"pi/S + {force}*S/E + (1 - delta)*alpha*E/I_A + delta*alpha*E/I_S"
+notation = two_routes.with_shorthands(
+    force="rho1*beta_A*I_A + rho2*beta_S*I_S",
+    C="pi + 6*mu + 3*mu_x + alpha + gamma + omega + theta + " + half_variances,
+)
+bound = notation.expr("C + force - mu*N - mu_x*(I_A + I_S + Q)")
+F = notation.expr(
+    "pi/S + force*S/E + (1 - delta)*alpha*E/I_A + delta*alpha*E/I_S"
     " + (gamma*I_A + omega*I_S)/Q + theta*Q/R"
 )
 print("bound - LV1 - F =", sp.expand(bound - ek.ito(two_routes, V1).drift - F))

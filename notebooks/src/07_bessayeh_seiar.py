@@ -110,18 +110,21 @@ ek.check("07.1", answer)
 #
 # $$R_0 = \beta_I\bar S\,(T_I + kT_A).$$
 #
-# The next-generation matrix of [lesson 01](01_compartments_and_r0.ipynb#The-next-generation-matrix) should agree. We keep the shorthands as text, and paste them into formulas. Later cells unpack them afresh from `shorthands`.
+# The next-generation matrix of [lesson 01](01_compartments_and_r0.ipynb#The-next-generation-matrix) should agree. We give both models our shorthands, so that any formula may use them.
 
 # %%
-J = "(I + k*A)"
-c_E = "((1 - alpha)*w + alpha*w_a + d)"
-c_I, c_A = "(lambda_i + d + mu)", "(lambda_a + d + nu + xi)"
-T_A = f"(alpha*w_a/({c_E}*{c_A}))"
-T_I = f"(((1 - alpha)*w/{c_E} + xi*{T_A})/{c_I})"
-shorthands = J, c_E, c_I, c_A, T_I, T_A
+shorthands = {
+    "J": "I + k*A",
+    "c_E": "(1 - alpha)*w + alpha*w_a + d",
+    "c_I": "lambda_i + d + mu",
+    "c_A": "lambda_a + d + nu + xi",
+    "T_A": "alpha*w_a/(c_E*c_A)",
+    "T_I": "((1 - alpha)*w/c_E + xi*T_A)/c_I",
+}
+extinction, persistence = (m.with_shorthands(shorthands) for m in (extinction, persistence))
 
 for model in (extinction, persistence):
-    by_hand = model.evaluate(f"beta*Lambda/d*({T_I} + k*{T_A})")
+    by_hand = model.evaluate("beta*Lambda/d*(T_I + k*T_A)")
     print(f"by hand {by_hand:.6f}, by the matrix {ek.r0(model):.6f}")
 
 # %% [markdown]
@@ -129,7 +132,7 @@ for model in (extinction, persistence):
 
 # %%
 S_star = persistence.evaluate("Lambda/d") / ek.r0(persistence)
-E_star = persistence.evaluate(f"(Lambda - d*S)/{c_E}", {"S": S_star})
+E_star = persistence.evaluate("(Lambda - d*S)/c_E", {"S": S_star})
 print(f"by hand: S* = {S_star:.4f}, E* = {E_star:.4f}")
 ek.equilibria(persistence).drop(columns="note").round(4)
 
@@ -174,11 +177,12 @@ for name in ["extinction", "persistence"]:
 
 
 # %%
-def confirm(function, drift, noise):
+def confirm(function, drift, noise, **where):
     """Print what is left when our drift and noise are taken from those of Itô's formula."""
-    found = ek.ito(persistence, function)
-    drift_gap = (found.drift - persistence.expr(drift)).factor()
-    noise_gap = (found.diffusion[0] - persistence.expr(noise)).factor()
+    model = persistence.with_shorthands(where)  # any further shorthands that the formulas use
+    found = ek.ito(model, function)
+    drift_gap = (found.drift - model.expr(drift)).factor()
+    noise_gap = (found.diffusion[0] - model.expr(noise)).factor()
     print(f"left over in the drift: {drift_gap};  in the noise: {noise_gap}")
 
 
@@ -242,12 +246,12 @@ plt.show()
 # $$d\ln\Phi = \Bigl(\beta_Iy - \tfrac12\sigma^2y^2 - d_p - \frac{\mu I + \nu A}{\Phi}\Bigr)dt + \sigma y\,dB.$$
 
 # %%
-J, Phi = "(I + k*A)", "(E + I + A + R)"
-y = f"(S*{J}/{Phi})"
 confirm(
-    f"log{Phi}",
-    drift=f"beta*{y} - sigma^2*{y}^2/2 - d - (mu*I + nu*A)/{Phi}",
-    noise=f"sigma*{y}",
+    "log(Phi)",
+    drift="beta*y - sigma^2*y^2/2 - d - (mu*I + nu*A)/Phi",
+    noise="sigma*y",
+    Phi="E + I + A + R",
+    y="S*J/Phi",
 )
 
 # %% [markdown]
@@ -268,16 +272,16 @@ confirm(
 # $LV$ is their sum with the drift of $N$. The noise is $\sigma J\,dB$ from $-\ln S$, and $-\sigma(SJ/E)\,dB$ from $-\ln E$.
 
 # %%
-J, c_E, c_I, c_A, T_I, T_A = shorthands
-of_S = f"(-Lambda/S + beta*{J} + d + sigma^2*{J}^2/2)"
-of_E = f"(-beta*S*{J}/E + {c_E} + sigma^2*(S*{J}/E)^2/2)"
-of_I = f"(-(1 - alpha)*w*E/I - xi*A/I + {c_I})"
-of_A = f"(-alpha*w_a*E/A + {c_A})"
-of_R = "(-lambda_i*I/R - lambda_a*A/R + d)"
-LV = f"Lambda - d*N - mu*I - nu*A + {of_S} + {of_E} + {of_I} + {of_A} + {of_R}"
-
-V = "N - 5 - log(S) - log(E) - log(I) - log(A) - log(R)"
-confirm(V, drift=LV, noise=f"sigma*{J}*(1 - S/E)")
+confirm(
+    "N - 5 - log(S) - log(E) - log(I) - log(A) - log(R)",
+    drift="Lambda - d*N - mu*I - nu*A + of_S + of_E + of_I + of_A + of_R",
+    noise="sigma*J*(1 - S/E)",
+    of_S="-Lambda/S + beta*J + d + sigma^2*J^2/2",
+    of_E="-beta*S*J/E + c_E + sigma^2*(S*J/E)^2/2",
+    of_I="-(1 - alpha)*w*E/I - xi*A/I + c_I",
+    of_A="-alpha*w_a*E/A + c_A",
+    of_R="-lambda_i*I/R - lambda_a*A/R + d",
+)
 
 # %% [markdown]
 # The paper's $LV$ is this one, but for two harmless misprints: $4d_p$ for $5d_p$, and $\lambda'_pI/R$ for $\lambda'_pA/R$. Now bound it. Drop every negative term, and use $J \le (1 + k)\bar S$. All that remains is constant, except for the parabola $f(x)$ in the second row. Suppose that it were bounded too, so that $LV \le K$.
@@ -444,14 +448,13 @@ ek.check("07.4", answer)
 # So a floor under $\langle E\rangle$ passes down the chain, which gives (17) to (19), once a factor $\alpha w'_p$ is restored to (18). And (15) gives $\langle S\rangle$. Let us measure the averages in the persistence example, and predict the other four from $\langle E\rangle$ alone.
 
 # %%
-J, c_E, c_I, c_A, T_I, T_A = shorthands
 run = simulate(persistence, t_end=1000, paths=20, save_at=np.arange(0, 1000.1, 0.2))
 mean = {name: run.time_average(name, start=200).mean() for name in "SEIAR"}
 balances = {
-    "A": f"alpha*w_a*E/{c_A}",
-    "I": f"{c_E}*{T_I}*E",
-    "R": f"{c_E}*(lambda_i*{T_I} + lambda_a*{T_A})*E/d",
-    "S": f"(Lambda - {c_E}*E)/d",
+    "A": "alpha*w_a*E/c_A",
+    "I": "c_E*T_I*E",
+    "R": "c_E*(lambda_i*T_I + lambda_a*T_A)*E/d",
+    "S": "(Lambda - c_E*E)/d",
 }
 print(f"<E> = {mean['E']:.4f}")
 for name, formula in balances.items():
@@ -490,15 +493,15 @@ for name, formula in balances.items():
 # The paper prints $b = \beta_I/(\lambda'_p + d_p + \nu)$, which leaves a term in $A$. But its $LU$ is that of our $b$, once $\xi$ is restored to $c_A$, so the argument is unharmed. Choosing weights so that unwanted terms cancel is a craft worth learning: most long Lyapunov functions are made this way.
 
 # %%
-J, c_E, c_I, c_A, T_I, T_A = shorthands
-a, b = f"(beta/{c_I})", f"(beta*(k + xi/{c_I})/{c_A})"
-C = f"({a}*(1 - alpha)*w + {b}*alpha*w_a)"
-x = f"(S*{J}/E)"
-f = f"(-beta*{x} + sigma^2*{x}^2/2)"
 confirm(
-    f"-log(S) - log(E) + {a}*I + {b}*A",
-    drift=f"d - Lambda/S + sigma^2*{J}^2/2 + {f} + {c_E} + {C}*E",
-    noise=f"sigma*{J}*(1 - S/E)",
+    "-log(S) - log(E) + a*I + b*A",
+    drift="d - Lambda/S + sigma^2*J^2/2 + f + c_E + C*E",
+    noise="sigma*J*(1 - S/E)",
+    a="beta/c_I",
+    b="beta*(k + xi/c_I)/c_A",
+    C="a*(1 - alpha)*w + b*alpha*w_a",
+    x="S*J/E",
+    f="-beta*x + sigma^2*x^2/2",
 )
 
 # %% [markdown]
@@ -523,13 +526,13 @@ confirm(
 # $$dZ = \beta_IJ\,(R_0S - \bar S)\,dt + R_0\,\sigma SJ\,dB.$$
 
 # %%
-J, c_E, c_I, c_A, T_I, T_A = shorthands
-a, b = f"(beta/{c_I})", f"(beta*(k + xi/{c_I})/{c_A})"
-R0 = f"(beta*Lambda/d*({T_I} + k*{T_A}))"
 confirm(
-    f"{R0}*E + Lambda/d*({a}*I + {b}*A)",
-    drift=f"beta*{J}*({R0}*S - Lambda/d)",
-    noise=f"{R0}*sigma*S*{J}",
+    "R0*E + Lambda/d*(a*I + b*A)",
+    drift="beta*J*(R0*S - Lambda/d)",
+    noise="R0*sigma*S*J",
+    a="beta/c_I",
+    b="beta*(k + xi/c_I)/c_A",
+    R0="beta*Lambda/d*(T_I + k*T_A)",
 )
 
 # %% [markdown]
@@ -644,14 +647,13 @@ ek.check("07.5", term_for_E)
 # 3. Keep going. The paper's condition for extinction is met ever more easily. Does $\lambda$ keep falling?
 
 # %%
-J, c_E, c_I, c_A, T_I, T_A = shorthands
 ek.explore(
     extinction,
     sliders={"beta": (0.01, 0.15), "sigma": (0, 1.6)},
     show=["E", "I"],
     readouts={
         "β²/(2σ²d)": "beta^2/(2*sigma^2*d)",
-        "R₀ˢ": f"beta*Lambda/d/((sigma*Lambda/d)^2*(k^2 + 2*k + 2)/2 + {c_E})",
+        "R₀ˢ": "beta*Lambda/d/((sigma*Lambda/d)^2*(k^2 + 2*k + 2)/2 + c_E)",
     },
     dt=0.02,
     method="milstein",
@@ -726,9 +728,8 @@ print(
 # It is always worth putting an example's numbers into the theorem that it illustrates.
 
 # %%
-J, c_E, c_I, c_A, T_I, T_A = shorthands
 conditions = {
-    "βΛ/d > c_E": ("beta*Lambda/d", c_E),
+    "βΛ/d > c_E": ("beta*Lambda/d", "c_E"),
     "σ² > 2βd/Λ": ("sigma^2", "2*beta*d/Lambda"),
 }
 for name, sides in conditions.items():

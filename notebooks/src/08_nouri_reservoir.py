@@ -121,9 +121,10 @@ ek.check("08.2", answer)
 # This is the sum in Section 4.2. There $\psi$ and $\psi'$ are printed with extra factors, $b_p$ and $kb_p$, which would count transmission twice. (We also supply brackets that our copy lacks, and read its $\kappa$ as $k$.) The next-generation matrix settles which is meant.
 
 # %%
-k_e = "((1 - delta)*w_p + delta*w_a + m)"  # to use inside formulas
-psi = wuhan.evaluate(f"n/m*(1 - delta)*w_p/({k_e}*(gamma + m))")
-psi_a = wuhan.evaluate(f"n/m*delta*w_a/({k_e}*(gamma_a + m))")
+shorthands = {"k_e": "(1 - delta)*w_p + delta*w_a + m", "h": "i + k*a", "F": "b_p*h + b_w*w"}
+wuhan = wuhan.with_shorthands(shorthands)  # to use inside formulas
+psi = wuhan.evaluate("n/m*(1 - delta)*w_p/(k_e*(gamma + m))")
+psi_a = wuhan.evaluate("n/m*delta*w_a/(k_e*(gamma_a + m))")
 by_hand = wuhan.evaluate("b_p + b_w") * psi + wuhan.evaluate("k*b_p + c*b_w") * psi_a
 print(f"ψ = {psi:.3f}, ψ′ = {psi_a:.3f}")
 print(f"R₀ by hand {by_hand:.4f}, and by the kit {ek.r0(wuhan):.4f}")
@@ -138,9 +139,9 @@ print(f"R₀ by hand {by_hand:.4f}, and by the kit {ek.r0(wuhan):.4f}")
 # $$s = \frac{n}{mR_0}, \qquad e = \frac{n}{k_e}\Big(1 - \frac1{R_0}\Big).$$
 
 # %%
-k_e, R0 = "((1 - delta)*w_p + delta*w_a + m)", ek.r0(wuhan)
+R0 = ek.r0(wuhan)
 print(f"by hand: s = {wuhan.evaluate('n/m') / R0:.6f}", end=", ")
-print(f"e = {wuhan.evaluate(f'n/{k_e}') * (1 - 1 / R0):.6f}")
+print(f"e = {wuhan.evaluate('n/k_e') * (1 - 1 / R0):.6f}")
 ek.equilibria(wuhan)[[*wuhan.states, "kind", "stability"]]
 
 # %% [markdown]
@@ -200,9 +201,8 @@ ek.check("08.3", answer)
 # $$\begin{aligned} L\ln s &= \frac ns - m - F - \frac12\Big(\frac{\sigma_1^2}{s^2} + \sigma_2^2 + \sigma_3^2h^2 + \sigma_4^2w^2\Big), \\ L\ln r &= \frac{\gamma i + \gamma'a}{r} - m - \frac{\sigma_2^2}{2}. \end{aligned}$$
 
 # %%
-F, h = "(b_p*(i + k*a) + b_w*w)", "(i + k*a)"
 by_hand = {
-    "s": f"n/s - m - {F} - (sigma1^2/s^2 + sigma2^2 + sigma3^2*{h}^2 + sigma4^2*w^2)/2",
+    "s": "n/s - m - F - (sigma1^2/s^2 + sigma2^2 + sigma3^2*h^2 + sigma4^2*w^2)/2",
     "r": "(gamma*i + gamma_a*a)/r - m - sigma2^2/2",
 }
 for X, drift in by_hand.items():
@@ -261,19 +261,17 @@ for rho in [1, 10, 100]:
 # Their sum is $Lf$, in (7). Mind the last term of the second line. The two parts of $e$'s noise share the motion $B_5$, so we add them first and then square; (7) takes them apart. Our copy of (7) has three more oddities, which may be damage: $n_p/n_s$ for $n/s$, $\sigma_p$ for $\delta$, and a $w'_p$ without its square. We confirm our sum, and list the noise terms of (6), where the last is printed with a stray $\epsilon$.
 
 # %%
-k_e = "((1 - delta)*w_p + delta*w_a + m)"
-F, h, z = "(b_p*(i + k*a) + b_w*w)", "(i + k*a)", "((i + c*a)/w - 1)"
-contact = f"(sigma3^2*{h}^2 + sigma4^2*w^2)"
+notation = wuhan.with_shorthands(z="(i + c*a)/w - 1", contact="sigma3^2*h^2 + sigma4^2*w^2")
 lines = [
-    f"n/s - m - {F} - (sigma1^2/s^2 + sigma2^2 + {contact})/2",
-    f"s*{F}/e - {k_e} - (sigma2^2 + s^2*{contact}/e^2 + sigma5^2*(w_p - w_a)^2)/2",
+    "n/s - m - F - (sigma1^2/s^2 + sigma2^2 + contact)/2",
+    "s*F/e - k_e - (sigma2^2 + s^2*contact/e^2 + sigma5^2*(w_p - w_a)^2)/2",
     "(1 - delta)*w_p*e/i - gamma - m - (sigma2^2 + (sigma5*w_p*e/i)^2)/2",
     "delta*w_a*e/a - gamma_a - m - sigma2^2/2",
     "(gamma*i + gamma_a*a)/r - m - sigma2^2/2",
-    f"epsilon*{z} - sigma6^2*{z}^2/2",
+    "epsilon*z - sigma6^2*z^2/2",
 ]
 df = ek.ito(wuhan, "log(s) + log(e) + log(i) + log(a) + log(r) + log(w)")
-print("Lf minus our six lines:", sp.expand(df.drift - sum(wuhan.expr(line) for line in lines)))
+print("Lf minus our six lines:", sp.expand(df.drift - sum(notation.expr(line) for line in lines)))
 for j, term in enumerate(df.diffusion, 1):
     print(f"dB{j}:  {term}")
 
@@ -556,11 +554,10 @@ print(f"P(s < 0): exact {below / (below + above):.3f}, simulated {(final < 0).me
 # This is still not a constant, but it is linear in the states. Since $X \le 2(X - 1 - \ln X) + 2$, we get $LV \le C(1 + V)$ for some constant $C$. That is as good. The function $e^{-Ct}(1 + V)$ has a drift of at most zero, so we can use Dynkin's formula. Stop at time $T$, or earlier if a state leaves the range from $1/\rho$ to $\rho$. The mean of $V$ is then at most $e^{CT}(1 + V(0))$. This does not depend on $\rho$, and the proof ends as in lesson 04. ∎
 
 # %%
-k_e, F = "((1 - delta)*w_p + delta*w_a + m)", "(b_p*(i + k*a) + b_w*w)"
 LV = ek.ito(quiet, " + ".join(f"{x} - 1 - log({x})" for x in quiet.states)).drift
 LV = LV.subs({quiet.expr(f"sigma{j}"): 0 for j in [1, 3, 4, 5, 6]})
-K = f"n + 4*m + {k_e} + gamma + gamma_a + epsilon + 5*sigma2^2/2"
-print("The terms that we dropped:", sp.expand(quiet.expr(f"{K} + {F} + epsilon*(i + c*a)") - LV))
+notation = wuhan.with_shorthands(K="n + 4*m + k_e + gamma + gamma_a + epsilon + 5*sigma2^2/2")
+print("The terms that we dropped:", sp.expand(notation.expr("K + F + epsilon*(i + c*a)") - LV))
 
 # %% [markdown]
 # The dropped terms add up to something positive, as they must. One has a minus sign, but it pairs with another to make $(1 - \delta)w_pe/i$.
@@ -762,24 +759,25 @@ print(f"bound {bound:.3f};  {ek.growth_rate(counterexample, seed=1).summary}")
 # Multiply each rate by its own $\exp(U_j - \sigma_j^2/4)$, which is always positive. Taking away half of the variance makes the mean of that factor one. Without it, the noise would raise every average rate as well. For the proportion $\delta$, multiply the odds $\delta/(1 - \delta)$ instead, so that it stays between zero and one.
 
 # %%
-factor = {j: f"exp(U{j} - sigma{j}^2/4)" for j in range(1, 7)}
-both = f"(1 - delta + delta*{factor[5]})"  # makes the two shares add up to one
+six = range(1, 7)
+factors = {f"f{j}": f"exp(U{j} - sigma{j}^2/4)" for j in six}
 repaired = ek.Model(
     "Six wandering parameters",
     flows=[
-        f"-> s: n*{factor[1]}",
-        f"s -> e: b_p*{factor[3]}*s*(i + k*a) + b_w*{factor[4]}*s*w",
-        f"e -> i: (1 - delta)/{both}*w_p*e",
-        f"e -> a: delta*{factor[5]}/{both}*w_a*e",
+        "-> s: n*f1",
+        "s -> e: b_p*f3*s*(i + k*a) + b_w*f4*s*w",
+        "e -> i: (1 - delta)/both*w_p*e",
+        "e -> a: delta*f5/both*w_a*e",
         "i -> r: gamma*i",
         "a -> r: gamma_a*a",
-        *[f"{X} ->: m*{factor[2]}*{X}" for X in "seiar"],
+        *[f"{X} ->: m*f2*{X}" for X in "seiar"],
     ],
-    drift={"w": f"epsilon*{factor[6]}*(i + c*a - w)"} | {f"U{j}": f"-U{j}" for j in factor},
+    drift={"w": "epsilon*f6*(i + c*a - w)"} | {f"U{j}": f"-U{j}" for j in six},
+    where=factors | {"both": "1 - delta + delta*f5"},  # makes the two shares add up to one
     params=wuhan.params,
-    initial=dict(wuhan.initial) | {f"U{j}": 0 for j in factor},
+    initial=dict(wuhan.initial) | {f"U{j}": 0 for j in six},
     infected=wuhan.infected,
-    noise=[ek.noise.Brownian({f"U{j}": f"sigma{j}"}) for j in factor],
+    noise=[ek.noise.Brownian({f"U{j}": f"sigma{j}"}) for j in six],
 )
 run = ek.simulate(
     repaired, t_end=40, paths=200, seed=9, method="euler", save_at=np.linspace(0, 40, 201)

@@ -119,11 +119,15 @@ ek.equilibria(mild)[["S", "I", "R", "kind", "stability", "eigenvalue"]]
 # Since $i^2 - in + n^2 = (i - n/2)^2 + 3n^2/4$, the slope is negative everywhere but at $E^3$. Every path runs downhill to it. The kit confirms the slope. `mild.with_noise()`, with nothing in the brackets, removes the noise, so `ek.ito` gives the ordinary chain rule.
 
 # %%
-I3 = "((nu + sigma)/(gamma + nu + sigma)*(Lambda/nu - (nu + gamma)/beta))"
-i, u, n = f"(I - {I3})", f"(R - gamma/(nu + sigma)*{I3})", "(S + I + R - Lambda/nu)"
-bowl = f"I - {I3}*log(I) + beta*{u}^2/(2*gamma) + beta*{n}^2/(2*nu)"
-by_hand = mild.expr(f"-beta*({i}^2 - {i}*{n} + {n}^2 + (nu + sigma)/gamma*{u}^2)")
-print("kit minus hand:", sp.factor(ek.ito(mild.with_noise(), bowl).drift - by_hand))
+calm = mild.with_noise().with_shorthands(
+    I3="(nu + sigma)/(gamma + nu + sigma)*(Lambda/nu - (nu + gamma)/beta)",
+    i="I - I3",
+    u="R - gamma/(nu + sigma)*I3",
+    n="S + I + R - Lambda/nu",
+)
+bowl = "I - I3*log(I) + beta*u^2/(2*gamma) + beta*n^2/(2*nu)"
+by_hand = calm.expr("-beta*(i^2 - i*n + n^2 + (nu + sigma)/gamma*u^2)")
+print("kit minus hand:", sp.factor(ek.ito(calm, bowl).drift - by_hand))
 
 # %% [markdown]
 # ## 2. The Itô computations
@@ -187,9 +191,9 @@ print(ek.positivity(mild))
 # The shorthand $k$ is ours. It has a plain meaning: each infected person stands for $k$ missing susceptibles, one in $I$ and $\gamma/(\nu + \sigma)$ in $R$. The remainder $\bar\Phi_t$ holds all the terms that fade. Let us confirm the algebra, and watch them fade. `mild.expr` turns our text into algebra, and SymPy's `sp.factor` tidies the difference.
 
 # %%
-k = "((gamma + nu + sigma)/(nu + sigma))"
+mild = mild.with_shorthands(k="(gamma + nu + sigma)/(nu + sigma)")
 weighted = ek.ito(mild, "(S + I + sigma/(nu + sigma)*R)/nu").drift
-print("kit minus hand:", sp.factor(weighted - mild.expr(f"Lambda/nu - S - {k}*I")))
+print("kit minus hand:", sp.factor(weighted - mild.expr("Lambda/nu - S - k*I")))
 
 
 def running_average(run, formula):
@@ -198,7 +202,7 @@ def running_average(run, formula):
 
 
 mild_run = ek.simulate(mild, t_end=1000, dt=0.005, paths=100, seed=2, method="euler")
-remainder = running_average(mild_run, f"S + {k}*I - Lambda/nu")
+remainder = running_average(mild_run, "S + k*I - Lambda/nu")
 
 fig, ax = plt.subplots(figsize=(7, 3))
 ax.plot(mild_run.t[1:], remainder[:20].T, "C0", linewidth=0.6)
@@ -240,8 +244,9 @@ ek.check("10.2", answer)
 # The paper chooses $\alpha = (\nu + \gamma)/\beta$, to cancel against $-(\nu + \gamma)I$. But the recovered arrive in $R$, which gives $\gamma I$ back. Let us try both, along a line on which $I$ grows.
 
 # %%
-phi = {j: f"(lambda{j}^2/2 + r*(epsilon{j} - log(1 + epsilon{j})))" for j in [1, 2, 3]}
-C = mild.evaluate(f"Lambda + nu/beta*(nu + {phi[1]}) + 2*nu + gamma + sigma + {phi[2]} + {phi[3]}")
+drags = {f"phi{j}": f"lambda{j}^2/2 + r*(epsilon{j} - log(1 + epsilon{j}))" for j in [1, 2, 3]}
+bound = "Lambda + nu/beta*(nu + phi1) + 2*nu + gamma + sigma + phi2 + phi3"
+C = mild.with_shorthands(drags).evaluate(bound)
 levels = np.linspace(0.1, 40, 30)
 
 fig, ax = plt.subplots(figsize=(7, 3.2))
@@ -559,9 +564,9 @@ plt.show()
 # 3. Set $\epsilon_2$ to zero. How much white noise $\lambda_2$ ends the epidemic by itself?
 
 # %%
-xi = "(beta*Lambda/nu/(gamma + nu + lambda2^2/2 + r*(epsilon2 - log(1 + epsilon2))))"
+xi = "beta*Lambda/nu/(gamma + nu + lambda2^2/2 + r*(epsilon2 - log(1 + epsilon2)))"
 ek.explore(
-    mild,
+    mild.with_shorthands(xi=xi),
     sliders={
         "epsilon2": (-0.9, 1.5, 0.005),
         "r": (0, 3),
@@ -571,8 +576,8 @@ ek.explore(
     view="log",
     show=["I"],
     readouts={
-        "ξ": xi,
-        "limit of ⟨I⟩": f"(nu + sigma)/(gamma + nu + sigma)*Lambda/nu*max(0, 1 - 1/{xi})",
+        "ξ": "xi",
+        "limit of ⟨I⟩": "(nu + sigma)/(gamma + nu + sigma)*Lambda/nu*max(0, 1 - 1/xi)",
     },
     method="euler",
     seed=1,

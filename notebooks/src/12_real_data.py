@@ -217,11 +217,12 @@ plt.show()
 # the fit worse, so the counts pin down both rates.
 #
 # `ek.fit` does the same for any model. You say what was counted, and which names are free to
-# move. It searches from several starts, in case the map has more than one hollow. We shall
-# reuse two of its options, so we keep them in a dictionary, which `**` spreads into the call.
+# move. It searches from several starts, in case the map has more than one hollow. For now we pass
+# `chance=False`, which asks for the textbook's intervals; you will see why they are not the default.
+# We shall reuse three options, so we keep them in a dictionary, which `**` spreads into the call.
 
 # %%
-prevalence_of_I = {"observe": "I", "kind": "prevalence"}
+prevalence_of_I = {"observe": "I", "kind": "prevalence", "chance": False}
 school_fit = ek.fit(sir, boys_in_bed, free=["beta", "gamma"], **prevalence_of_I)
 school_fit.plot()
 school_fit
@@ -345,7 +346,7 @@ for name in ["squares", "poisson", "negative_binomial"]:
 # alike; [lesson 11](11_which_noise.ipynb#Counting-people) shows how. We keep only outbreaks
 # that put more than 50 boys in bed at once, and to save time each search starts at the true rates.
 #
-# In which world will the promise hold? The next few cells make 500 fits, so allow them a little
+# In which world will the promise hold? The next few cells make 600 fits, so allow them a little
 # time.
 
 
@@ -379,10 +380,11 @@ outbreaks = ek.simulate(
 )["I"]
 took_off = outbreaks[outbreaks.max(axis=1) > 50][:100]  # Nobody fits an outbreak that fizzled.
 
+textbook_intervals = intervals_for_beta(took_off, **prevalence_of_I)
 compare(
     {
         "Noisy counting": intervals_for_beta(miscounted, **prevalence_of_I),
-        "Chance in the outbreak": intervals_for_beta(took_off, **prevalence_of_I),
+        "Chance in the outbreak": textbook_intervals,
     }
 )
 
@@ -395,19 +397,39 @@ compare(
 # no luck in it, so it explains an early outbreak by a larger $\beta$. The curve then fits well,
 # the residuals are small, and the interval is narrow and wrong.
 #
-# A cheap remedy is to free the initial value too, so that $I(0)$ absorbs the early luck. The
-# thorough remedy is to fit the stochastic model itself, as
-# [lesson 16](16_measuring_noise.ipynb) does.
+# A cheap remedy is to free the initial value too, so that $I(0)$ absorbs the early luck.
 
 # %%
 low, high = intervals_for_beta(took_off, free=["beta", "gamma", "I"], **prevalence_of_I).T
 covered = np.sum((low < school_fit.params["beta"]) & (school_fit.params["beta"] < high))
-print(f"With I(0) free, {covered} of the {len(low)} intervals cover the true beta.\n")
-ek.fit(sir, boys_in_bed, free=["beta", "gamma", "I"], **prevalence_of_I)
+print(f"With I(0) free, {covered} of the {len(low)} intervals cover the true beta.")
 
 # %% [markdown]
-# That helps, but the share is still well short of 95 in 100. The school's interval for $\beta$ is now about
-# three times as wide as before, and it is the more honest one.
+# That helps, but the share is still well short of 95 in 100.
+#
+# ### The cure: simulate the luck
+#
+# Our test holds its own cure. It showed how far the estimates scatter from one outbreak to the
+# next, and that scatter is what an interval must allow for. So simulate outbreaks of the fitted
+# model in whole people, fit each, and add the mean square of their errors to the variance that
+# counting causes. This is a **parametric bootstrap**, and `ek.fit` runs it on 200 outbreaks unless
+# you pass `chance=False`. Here are the same 100 data sets again, and then the school.
+
+# %%
+by_default = {"observe": "I", "kind": "prevalence"}
+compare(
+    {
+        "chance=False": textbook_intervals,
+        "The default": intervals_for_beta(took_off, **by_default),
+    }
+)
+ek.fit(sir, boys_in_bed, free=["beta", "gamma"], **by_default)
+
+# %% [markdown]
+# Now the promise is kept, with some room to spare. The school's estimates have not moved, but its
+# interval for $\beta$ is about five times as wide. The cure needs a model in whole people, since a
+# model in shares does not say how much luck there is. [Lesson 16](16_measuring_noise.ipynb) goes
+# further, and fits the stochastic model itself.
 #
 # ## Why you should not fit running totals
 #
@@ -433,7 +455,7 @@ ek.check("12.4", answer)
 # are independent. That is why `kind="cumulative"` fits the increments. We can also force the
 # mistake, by treating the totals as readings of $I + R$. Both panels below use the same 100 data
 # sets. In each, every infection is reported, and a day's new cases are Poisson around the fitted
-# model's.
+# model's. These outbreaks have no luck in them, so we pass `chance=False`.
 
 # %%
 rng = np.random.default_rng(2)
@@ -443,8 +465,8 @@ totals = np.cumsum(np.insert(daily, 0, 3, axis=1), axis=1)
 
 compare(
     {
-        "Increments": intervals_for_beta(totals, observe="S -> I", kind="cumulative"),
-        "Totals": intervals_for_beta(totals, observe="I + R", kind="prevalence"),
+        "Increments": intervals_for_beta(totals, observe="S -> I", kind="cumulative", chance=False),
+        "Totals": intervals_for_beta(totals, observe="I + R", kind="prevalence", chance=False),
     }
 )
 
@@ -532,7 +554,7 @@ ek.check("12.5", bed_model)
 # ## Your own file
 #
 # `ek.read_counts` reads a text file such as a CSV, or a workbook (xlsx, xls or ods), from a path
-# or a URL. The counts may be by day, week or month. Numbered weeks are taken as ISO's, unless you
+# or a URL. The counts may be by date, week, month or day number. Numbered weeks are taken as ISO's, unless you
 # pass `weeks="mmwr"` for those of the US CDC. For a **line list**, which has a row for each case,
 # pass `line_list=True`.
 #
@@ -579,7 +601,7 @@ ek.check("12.6", answer)
 # | You must set | It is | Where to find it |
 # |:---|:---|:---|
 # | `kind` | what was counted: `"incidence"`, `"cumulative"` or `"prevalence"` | the publisher's notes |
-# | `first_date`, `last_date` | the window: one wave, from when its cases were still few | a plot of the counts; constant rates cannot describe a lockdown or a new variant |
+# | `first_date`, `last_date` | the window, as dates or day numbers: one wave, from when its cases were still few | a plot of the counts; constant rates cannot describe a lockdown or a new variant |
 # | `population` | the number of people whom the counts cover | a census, for that town and not its country |
 # | `share_immune` | the share of them who cannot catch it on the first date | vaccinations and earlier waves; 0 for a new disease |
 # | `infectious_days` | the mean infectious period, $1/\gamma$ | patients' histories |
@@ -589,6 +611,14 @@ ek.check("12.6", answer)
 # The function below has no default for any of them. It fits $\beta$ and the first cases, with the
 # negative binomial loss. It still assumes the SIR model: people mix evenly, there is no latent
 # stage, and a case is reported with no delay.
+#
+# Three more options put the counts in time. Leave them as `None` until you need one, or an error asks.
+#
+# | Option | It says |
+# |:---|:---|
+# | `dated` | whether a date is the `"start"` or the `"end"` of the days that its count covers. Numbered weeks and months need no option, and other dates are taken as ends |
+# | `gaps` | whether the count after a gap has `"covered"` it, as Monday's often holds the weekend's, or the reports are `"missing"` |
+# | `origin` | when the model starts; here, by default, on `first_date` |
 
 
 # %%
@@ -603,25 +633,31 @@ def fit_wave(
     infectious_days,
     share_reported,
     first_cases,
+    dated=None,
+    gaps=None,
+    origin=None,
 ):
     """Fit beta and I(0) of an SIR model to one wave of counts."""
     if not (0 <= share_immune < 1 and 0 < share_reported <= 1):
         raise ValueError("Give each share as a number between 0 and 1, such as 0.2 for 20%.")
     if min(population, infectious_days, first_cases) <= 0:
         raise ValueError("Give population, infectious_days and first_cases as numbers above zero.")
-    first, last = pd.to_datetime([first_date, last_date], format="%Y-%m-%d")
-    wave = counts[first:last]
+    window = pd.Series([first_date, last_date])
+    if isinstance(counts.index, pd.DatetimeIndex):
+        window = pd.to_datetime(window, format="%Y-%m-%d", errors="coerce")
+    else:
+        window = pd.to_numeric(window, errors="coerce")
+    wave = counts[(window[0] <= counts.index) & (counts.index <= window[1])]
     if wave.empty:
-        raise ValueError(
-            f"Choose dates from {counts.index[0]:%Y-%m-%d} to {counts.index[-1]:%Y-%m-%d}."
-        )
+        first, last = counts.index[[0, -1]].astype(str)
+        raise ValueError(f"Choose first_date and last_date from {first} to {last}, written so.")
     gamma = 1 / infectious_days
     model = ek.Model(
         "SIR",
         flows=["S -> I: beta*S*I/population", "I ->: gamma*I"],
         # The search for beta starts where one case infects two.
         params={"beta": 2 * gamma / (1 - share_immune), "gamma": gamma, "population": population},
-        initial={"S": (1 - share_immune) * population, "I": first_cases},
+        initial={"S": round((1 - share_immune) * population), "I": first_cases},
         infected=["I"],
     )
     return ek.fit(
@@ -632,6 +668,9 @@ def fit_wave(
         scale=share_reported,
         free=["beta", "I"],
         loss="negative_binomial",
+        dated=dated,
+        gaps=gaps,
+        origin=window[0] if origin is None else origin,
     )
 
 
@@ -685,13 +724,16 @@ for slip in [{}, {"population": 1_000_000}, {"infectious_days": 10}, {"share_rep
 my_file = ...  # such as "cases.csv"
 my_assumptions = {
     "kind": ...,  # "incidence", "cumulative" or "prevalence"
-    "first_date": ...,  # in quotes, such as "2024-01-31"
+    "first_date": ...,  # in quotes, such as "2024-01-31"; or a day number
     "last_date": ...,
     "population": ...,  # the people whom the counts cover
     "share_immune": ...,  # on the first date; 0 for nobody
     "infectious_days": ...,
     "share_reported": ...,  # 1 for every infection
     "first_cases": ...,  # a rough guess, above zero
+    "dated": None,  # or "start" or "end"
+    "gaps": None,  # or "covered" or "missing"
+    "origin": None,  # or an earlier date
 }
 
 unset = [name for name, value in {"my_file": my_file, **my_assumptions}.items() if value is ...]
@@ -716,8 +758,8 @@ else:
 # ## So what can counts tell you?
 #
 # Early counts tell you how fast an outbreak grows, and little else. A whole wave can separate
-# infection from recovery, but only within a model that you chose. The intervals allow for noisy
-# counting. They do not allow for luck in the outbreak itself, or for a wrong model. Here a curve
+# infection from recovery, but only within a model that you chose. An interval must allow for noisy
+# counting and for luck in the outbreak itself, and the kit's do. None allows for a wrong model. Here a curve
 # that passed close to all fourteen counts was wrong about the total by more than two hundred
 # boys. So say what was counted, fit increments and not totals, and keep a fact in reserve to
 # test the fit.

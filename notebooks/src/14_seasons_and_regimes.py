@@ -24,11 +24,12 @@ def two_farms(into_1, into_2, params, period=None):
     return ek.Model(
         "Two farms",
         flows=[
-            f"S1 -> I1: ({into_1})*S1*I2/n",
-            f"S2 -> I2: ({into_2})*S2*I1/n",
+            "S1 -> I1: into_1*S1*I2/n",
+            "S2 -> I2: into_2*S2*I1/n",
             "I1 -> S1: gamma1*I1",
             "I2 -> S2: gamma2*I2",
         ],
+        where={"into_1": into_1, "into_2": into_2},
         params={"n": 10_000, "gamma1": 1, "gamma2": 1, **params},
         initial={"S1": 9990, "I1": 10, "S2": 9990, "I2": 10},
         infected=["I1", "I2"],
@@ -92,10 +93,10 @@ days = np.arange(365)
 slopes = 0.21 * (1 + 0.9 * np.cos(2 * np.pi * days / 365)) - 0.2
 print(f"slope of ln I: from {slopes.min():+.3f} to {slopes.max():+.3f}, mean {slopes.mean():+.3f}")
 
-infection = "beta*(1 + a*cos(2*pi*t/T))*S*I/N"
 seasonal_sis = ek.Model(
     "Seasonal SIS",
-    flows=[f"S -> I: {infection}", "I -> S: gamma*I"],
+    flows=["S -> I: contact*S*I/N", "I -> S: gamma*I"],
+    where={"contact": "beta*(1 + a*cos(2*pi*t/T))"},  # a shorthand for use in any formula
     params={"beta": 0.21, "gamma": 0.2, "a": 0.9, "T": 365},
     initial={"S": 1e12, "I": 1},  # so many people that the infection stays rare
     infected=["I"],
@@ -111,7 +112,8 @@ ek.growth_rate(seasonal_sis)
 # %%
 seasonal_seis = ek.Model(
     "Seasonal SEIS",
-    flows=[f"S -> E: {infection}", "E -> I: alpha*E", "I -> S: gamma*I"],
+    flows=["S -> E: contact*S*I/N", "E -> I: alpha*E", "I -> S: gamma*I"],
+    where=seasonal_sis.where,
     params={**seasonal_sis.params, "alpha": 0.2},
     initial={"S": 1e12, "E": 0, "I": 1},
     infected=["E", "I"],

@@ -179,15 +179,14 @@ for I, Y in [(1, 0), (0, 1), (2, 1)]:
 # **Explore.** Find values of $a$ and $b$ at which the mosquito is the greater danger. What is true of $R_I$ and $R_Y$ where the two chances are equal? Then lower $b$ until the chances reach zero, and read $R_0$. Press *Rescale* if the bars leave the picture.
 
 # %%
-R_I, R_Y = "(2*a/gamma)", "(b/mu)"
 ek.explore(
-    mosquitoes,
+    mosquitoes.with_shorthands(R_I="2*a/gamma", R_Y="b/mu"),
     sliders={"a": (0.02, 0.25, 0.01), "b": (0.01, 0.4, 0.01)},
     view="histogram",
     show="I",
     readouts={
-        "from a person": f"max(0, ({R_I}*{R_Y} - 1)/({R_Y}*(1 + {R_I})))",
-        "from a mosquito": f"max(0, ({R_I}*{R_Y} - 1)/({R_I}*(1 + {R_Y})))",
+        "from a person": "max(0, (R_I*R_Y - 1)/(R_Y*(1 + R_I)))",
+        "from a mosquito": "max(0, (R_I*R_Y - 1)/(R_I*(1 + R_Y)))",
     },
     t_end=80,
     method="gillespie",

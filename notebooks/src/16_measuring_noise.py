@@ -203,7 +203,7 @@ for particles in [250, 1000, 4000]:
 #
 # The filter finds the likelihood of Euler's scheme, which is not quite the SDE. Turn the noise off, and the answer ought to be the ODE's.
 
-# %%
+# %% tags=["expected-warning"]
 silent = school.with_params(eta=0)
 for dt in [0.2, 0.05, 0.01, 0.001]:
     found = ek.likelihood(silent, boys_in_bed, **prevalence_of_I, particles=20, dt=dt)
@@ -212,7 +212,7 @@ exact = ek.likelihood(school.with_noise(), boys_in_bed, **prevalence_of_I)
 print(f"the ODE            ln L = {exact.value:.1f}")
 
 # %% [markdown]
-# It tends to the ODE's value, but at our step it is several units away. Euler's curve lags a little behind the ODE's, and at these rates the lag happens to suit the counts. Someone who compared Euler with noise against the ODE without it would take that for evidence of noise. So use **one scheme on both sides** of a close comparison, and check it with a shorter step.
+# It tends to the ODE's value, but at our step it is several units away, and the kit warns of the coarsest steps. Euler's curve lags a little behind the ODE's, and at these rates the lag happens to suit the counts. Someone who compared Euler with noise against the ODE without it would take that for evidence of noise. So use **one scheme on both sides** of a close comparison, and check it with a shorter step.
 #
 # ## An interval for the noise
 #
@@ -260,7 +260,7 @@ plt.show()
 # %% [markdown]
 # The dashed line is 1.92 below the top. By that rule the interval runs from about 0.1 to 0.35, and $\eta = 0$, off the plot, is far outside it. Here the slice is close to the profile, since our guesses were good.
 #
-# The kit's interval, shaded, reaches further. Mainly that is because fitted rates soak up some of the noise, so a short series makes $\eta$ look too small. The kit raises the upper end to allow for it, much as a sample variance divides by $n - 1$. It also leaves room for two Monte Carlo errors. Even so, intervals from fourteen counts miss more often than one time in twenty.
+# The kit's interval, shaded, reaches further. Mainly that is because fitted rates soak up some of the noise, so a short series makes $\eta$ look too small. The kit raises the upper end to allow for it, much as a sample variance divides by $n - 1$. It also leaves room for two Monte Carlo errors. And with only fourteen counts it goes further down than 1.92, just as Student's $t$ reaches further than 1.96.
 #
 # So the intensity is about 0.2, to within a factor of two. Fourteen counts cannot do much better. The last line of the fit is its check on the step: a shorter one moves $\ln L$ by less than a unit.
 #
@@ -279,7 +279,7 @@ ek.check("16.4", answer)
 # - **Both.** Noise on $I$, and rougher counts too.
 # - **A contact rate that wanders,** as in [lesson 11](11_which_noise.ipynb#A-contact-rate-that-wanders): $\beta e^X$, with $dX = -X\,dt + \sigma\,dB$.
 #
-# A model with more free numbers can always fit at least as well as one that it contains. Akaike's criterion charges for them: $\text{AIC} = 2p - 2\ln L$ for $p$ free numbers, among them $k$ if it is fitted. Lower is better. A gap under 2 means little, and one near 10 is strong evidence.
+# A model with more free numbers can always fit at least as well as one that it contains. Akaike's criterion charges for them: $\text{AIC} = 2p - 2\ln L$ for $p$ free numbers, among them $k$ if it is fitted. Lower is better. A gap under 2 means little, and one near 10 is strong evidence. The two ODEs stand for a world with no luck in the outbreak, so they take `chance=False`.
 
 # %%
 wandering = ek.Model(
@@ -295,8 +295,8 @@ rough_counts = prevalence_of_I | {"loss": "negative_binomial"}
 rates = ["beta", "gamma"]
 with warnings.catch_warnings(action="ignore"):  # We print each warning under the table.
     rival_fits = {
-        "ODE": ek.fit(school, boys_in_bed, free=rates, **poisson_counts),
-        "rougher counts": ek.fit(school, boys_in_bed, free=rates, **rough_counts),
+        "ODE": ek.fit(school, boys_in_bed, free=rates, **poisson_counts, chance=False),
+        "rougher counts": ek.fit(school, boys_in_bed, free=rates, **rough_counts, chance=False),
         "noise on I": noisy_fit,
         "both": ek.fit(school, boys_in_bed, free=[*rates, "eta"], particles=400, **rough_counts),
     }

@@ -11,20 +11,31 @@ IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4]
 
 
 @cache
-def covariance() -> np.ndarray:
+def covariance(chance: bool) -> np.ndarray:
     sir = ek.Model(
         "SIR",
         flows=["S -> I: beta*S*I/N", "I -> R: gamma*I"],
         params={"beta": 1.2, "gamma": 0.3},
         initial={"S": 760, "I": 3, "R": 0},
+        infected=["I"],
     )
-    fit = ek.fit(sir, IN_BED, observe="I", kind="prevalence", free=["beta", "gamma"])
+    fit = ek.fit(sir, IN_BED, observe="I", kind="prevalence", free=["beta", "gamma"], chance=chance)
     return fit.covariance.to_numpy()
 
 
-def variance(cross: float) -> float:
+def variance(cross: float, *, chance: bool = False) -> float:
     """Return the two variances plus `cross` times the covariance."""
-    return float(np.trace(covariance()) + cross * covariance()[0, 1])
+    return float(np.trace(covariance(chance)) + cross * covariance(chance)[0, 1])
+
+
+class FromEitherFit(Number):
+    """The same sum is right from the covariance of a fit that allows for the outbreak's chance."""
+
+    def _mistake(self, answer: object) -> str | None:
+        mistake = super()._mistake(answer)
+        if mistake and self._same(self._read(answer), self._read(variance(-2, chance=True) ** 0.5)):
+            return None
+        return mistake
 
 
 def bed_model(spreaders: str = "I", leaving: str = "delta*B", susceptible: int = 757) -> ek.Model:
@@ -84,7 +95,7 @@ EXERCISES = {
         hints=["Solve r = β − γ for β.", "Put β = r + γ into R₀ = β/γ."],
         why="The same growth gives a larger R₀ when cases are infectious for longer.",
     ),
-    "12.3": Number(
+    "12.3": FromEitherFit(
         right=lambda: variance(-2) ** 0.5,
         slips=[
             (lambda: variance(0) ** 0.5, "The two estimates are correlated. Use the covariance."),

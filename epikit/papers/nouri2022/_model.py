@@ -9,7 +9,7 @@ def _noise(*intensities: float) -> dict[str, float]:
     return {f"sigma{j}": value for j, value in enumerate(intensities, 1)}
 
 
-# Table 2, with its last column read as γ′. The paper gives no horizon and no step.
+# Table 2, with its last column read as γ′. The horizon and step are ours; the paper has none.
 _EXAMPLE1 = Model(
     "Reservoir and people",
     flows=[
@@ -41,6 +41,7 @@ _EXAMPLE1 = Model(
     | {"epsilon": r"\epsilon"}
     | {f"sigma{j}": rf"\sigma_{j}" for j in range(1, 7)},
     t_end=100,
+    dt=0.01,
 )
 # Only the noise on m keeps every state positive. Faster turnover brings the long run within reach.
 _QUIET = _EXAMPLE1.with_params(_noise(0, 0.1, 0, 0, 0, 0), n=0.05, m=0.05, b_w=1).with_initial(

@@ -34,7 +34,9 @@ Date;Town;Cases to date
 11/02/2024;Northby;95
 11/02/2024;Southby;31
 """
-school_fit = ek.fit(sir, boys_in_bed, observe="I", kind="prevalence", free=["beta", "gamma"])
+school_fit = ek.fit(
+    sir, boys_in_bed, observe="I", kind="prevalence", free=["beta", "gamma"], chance=False
+)
 school_fit
 
 # %% [markdown]

@@ -15,11 +15,12 @@ def two_farms(into_1, into_2, params, period=None):
     return ek.Model(
         "Two farms",
         flows=[
-            f"S1 -> I1: ({into_1})*S1*I2/n",
-            f"S2 -> I2: ({into_2})*S2*I1/n",
+            "S1 -> I1: into_1*S1*I2/n",
+            "S2 -> I2: into_2*S2*I1/n",
             "I1 -> S1: gamma1*I1",
             "I2 -> S2: gamma2*I2",
         ],
+        where={"into_1": into_1, "into_2": into_2},
         params={"n": 10_000, "gamma1": 1, "gamma2": 1, **params},
         initial={"S1": 9990, "I1": 10, "S2": 9990, "I2": 10},
         infected=["I1", "I2"],
