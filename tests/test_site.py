@@ -36,7 +36,7 @@ def course(tmp_path):
     root = tmp_path / "mon cours é"
     (root / "notebooks" / "solutions").mkdir(parents=True)
     (root / "docs").mkdir()
-    for name in ("README.md", "LICENSE", "LICENSE-LESSONS.md", "docs/install.md"):
+    for name in ("README.md", "CHANGELOG.md", "LICENSE", "LICENSE-LESSONS.md", "docs/install.md"):
         (root / name).write_text("# A title\n\n## From a checkout\n")
 
     def build(*cells, solutions=()):
@@ -117,6 +117,11 @@ def test_a_build_removes_only_what_an_earlier_build_wrote(course, tmp_path):
     (tmp_path / "mine.txt").rename(mine)
     course()
     assert mine.read_text() == "mine" and not figure.exists()
+
+    figure.write_text("mine too")
+    with pytest.raises(CannotBuild, match="your own"):
+        course(showing(new_output("display_data", {"image/png": still().data["image/png"]})))
+    assert figure.read_text() == "mine too"
 
 
 def test_a_recipe_is_out_of_date_if_it_differs_by_more_than_rounding():

@@ -32,6 +32,8 @@ def build(folder: Path, *, root: Path = ROOT) -> None:
 def replace(folder: Path, built: Path) -> None:
     record = folder / RECORD
     earlier = set(record.read_text(encoding="utf-8").splitlines()) if record.exists() else set()
+    if clashes := (files_in(folder) - earlier) & files_in(built):
+        raise CannotBuild(f"The site would replace your own {folder / min(clashes)}. Move it.")
     for name in earlier & files_in(folder):
         (folder / name).unlink()
     folder.mkdir(parents=True, exist_ok=True)

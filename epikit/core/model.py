@@ -22,7 +22,7 @@ from epikit.core.noise import Formula, Source, Switching
 from epikit.core.notation import checked_label, default_label, typeset
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
 from epikit.core.symbols import MARK, REGIME, TIME, Mean
-from epikit.core.variation import checked_period, warn_of_pi
+from epikit.core.variation import check_pi, checked_period
 
 Coefficient = Callable[[np.ndarray, float], np.ndarray]
 
@@ -105,7 +105,7 @@ class Model:
             _written=written | {"noise": sources, "labels": labels},
         )
         self._set_numbers(params, initial | regime)
-        warn_of_pi(self.equations, self._params)
+        check_pi(self.equations, self._params)
         if period is not None:
             checked_period(self.equations, self.values)
 

@@ -1,7 +1,5 @@
 """Rates that vary from outside: with the season, or with a regime that switches at random."""
 
-import inspect
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -56,19 +54,20 @@ def terms_of(equations: Equations) -> sp.Tuple:
     return sp.Tuple(*rates, *equations.written_drift, *equations.diffusion, *jumps)
 
 
-def warn_of_pi(equations: Equations, params: Mapping[str, float]) -> None:
-    """Warn where pi looks like a parameter and is the constant, or the other way round."""
+def check_pi(equations: Equations, params: Mapping[str, float]) -> None:
+    """Refuse a pi that looks like a parameter and is the constant, or the other way round."""
     terms = terms_of(equations)
     waves = terms.atoms(sp.sin, sp.cos)
     if terms.xreplace({wave: sp.Dummy() for wave in waves}).has(sp.pi):
-        doubt = "is not in params, so it is 3.14159…. If it is a rate, give it a value in params."
-    elif sp.Tuple(*waves).has(sp.Symbol("pi")) and abs(params.get("pi", 0) - np.pi) > 0.01:
-        doubt = "is your own name, inside sin and cos too. For the constant, write 3.14159265."
-    else:
-        return
-    callers = [call.frame.f_globals.get("__name__", "") for call in inspect.stack(0)]
-    inside = next((k for k, name in enumerate(callers) if not name.startswith("epikit.")), 0)
-    warnings.warn(f'"pi" {doubt}', stacklevel=inside + 1)
+        raise ValueError(
+            '"pi" stands outside sin and cos, where papers often mean a rate by it. Give its '
+            'value in params: the rate, or "pi": 3.14159265359 for the constant.'
+        )
+    if sp.Tuple(*waves).has(sp.Symbol("pi")) and abs(params.get("pi", 0) - np.pi) > 0.01:
+        raise ValueError(
+            '"pi" is your own name, and also stands inside sin or cos. Write 3.14159265359 there '
+            "for the constant, or give your own another name."
+        )
 
 
 def checked_period(equations: Equations, values: np.ndarray) -> float:

@@ -58,7 +58,7 @@ def _compile(
     options = _OPTIONS | (_PRIVATE if private else {})
     name = "epikit_kernel_" + _digest(f"{source}{signature}{numba.__version__}{options}".encode())
     home = os.environ.get("EPIKIT_CACHE_DIR") or platformdirs.user_cache_dir("epikit")
-    file = Path(home, name, "kernel.py")
+    file = Path(home, name, "kernel.py").expanduser()
     module = _run(source, file, name)
     for key, function in list(vars(module).items()):
         if inspect.isfunction(function) and key != entry:

@@ -26,7 +26,7 @@ ek.check("03.1", answer)
 #
 # $$dX = \mu X\,dt + \sigma X\,dB, \qquad X(t) = X(0)\,e^{(\mu - \sigma^2/2)t + \sigma B(t)}.$$
 #
-# Think of $X$ as the cases early in an outbreak; $\mu$ is their mean growth rate, the $r$ of lesson 02. We draw Brownian paths on a fine grid, and give the *same* path to the formula and to the simulation. Software calls the increments `dW`, after the other name for Brownian motion, the Wiener process. We keep ours as `fine_dW`, and the formula's paths as `exact_paths`, for the whole lesson.
+# Think of $X$ as the cases early in an outbreak; $\mu$ is their mean growth rate, the $r$ of lesson 02. We draw Brownian paths on a fine grid, and give the *same* path to the formula and to the simulation. Software calls the increments `dW`, after the other name for Brownian motion, the Wiener process. We keep ours as `fine_dW`, and the formula's paths as `exact_paths`, for the whole lesson. Our steps are coarse on purpose, so `warn=False` stops the kit from saying so.
 
 # %%
 mu, sigma = 0.5, 0.8
@@ -48,7 +48,7 @@ exact_ends = np.exp(mu - sigma**2 / 2 + sigma * fine_dW.sum(axis=(1, 2)))  # X(1
 
 fig, axes = plt.subplots(1, 3, figsize=(8.4, 3), sharey=True)
 for ax, steps in zip(axes, [4, 16, 64], strict=True):
-    run = ek.simulate(outbreak, dt=1 / steps, dW=fine_dW[:1], method="euler")
+    run = ek.simulate(outbreak, dt=1 / steps, dW=fine_dW[:1], method="euler", warn=False)
     ax.plot(t, exact_path, color="0.6", linewidth=1, label="exact")
     ax.plot(run.t, run["X"][0], "o-", color="C1", markersize=3, linewidth=1, label="simulated")
     ax.set(xlabel="time", title=f"{steps} steps")

@@ -70,6 +70,14 @@ def test_a_shorthand_follows_a_switched_parameter():
     assert np.isclose(ek.r0(model), 2.5)
 
 
+def test_shorthands_can_be_added_or_given_another_meaning():
+    model = sir()
+    more = model.with_shorthands({"stay": "1/gamma"}, twice="2*stay")
+    assert more.evaluate("twice") == pytest.approx(2 / model.params["gamma"])
+    assert more.drift == model.drift and "stay" not in model.where
+    assert ek.r0(model.with_shorthands(beta="3*R0*gamma")) == pytest.approx(3 * ek.r0(model))
+
+
 def test_the_display_says_what_each_name_stands_for():
     shown = equations_and_numbers(sir(labels={"force": r"\lambda"}))
     for part in (r"\lambda S", r"\lambda = \frac{\beta I}{N}", r"\beta = R_{0} \gamma"):

@@ -1,7 +1,5 @@
 """Declaring seasons and regimes, as a lecturer would, slips included."""
 
-import warnings
-
 import numpy as np
 import pytest
 
@@ -61,16 +59,16 @@ def test_the_period_is_checked_again_at_other_parameters():
 def test_pi_is_the_models_own_if_declared():
     assert sis("pi", {"pi": 0.5}).evaluate("pi") == 0.5
     assert sis("cos(2*pi*t)^2", {"pi": 3.14159}).evaluate("pi") == 3.14159
-    with pytest.warns(UserWarning, match="your own name"):
-        sis("cos(2*pi*t)^2", {"pi": 0.5})
 
 
-def test_a_bare_pi_warns_at_the_users_line_and_not_at_each_change():
-    with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always")
-        sis("pi").with_params(beta=1).with_initial(I=1)
-        sis().with_noise(Proportional({"I": "pi"}))
-    assert [(w.filename, "3.14159" in str(w.message)) for w in said] == [(__file__, True)] * 2
+def test_a_pi_with_two_readings_is_refused_and_the_advice_works():
+    for unclear in (lambda: sis("pi"), lambda: sis().with_noise(Proportional({"I": "pi"}))):
+        with pytest.raises(ValueError, match=r'"pi": 3\.14159265359 for the constant'):
+            unclear()
+    assert sis("pi", {"pi": 3.14159265359}).evaluate("pi") == pytest.approx(np.pi)
+    with pytest.raises(ValueError, match=r"your own name.*Write 3\.14159265359 there"):
+        sis("pi*cos(2*pi*t)^2", {"pi": 0.5}, period=1)
+    assert sis("pi*cos(2*3.14159265359*t)^2", {"pi": 0.5}, period=1).period == 1
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """The rules of a lesson catch what they are for."""
 
+import warnings
+
 import jupytext
 import lesson_rules
 import numpy as np
@@ -81,3 +83,28 @@ def test_lesson_12_fits_a_small_towns_own_file_and_assumes_no_population(tmp_pat
     assert "Still to set: population" in capsys.readouterr().out and "my_fit" not in names
     exec(own.replace('"population": ...', '"population": 5000').replace("my_fit.plot()", ""), names)
     assert names["my_fit"].params["beta"] == pytest.approx(0.4, abs=0.01)
+
+
+@pytest.mark.parametrize("unit", ["day", "week", "weekday"])
+def test_lesson_12_puts_an_own_files_counts_at_their_times(unit, tmp_path):
+    cells = jupytext.read(lesson_twins("12")[0], fmt="py:percent").cells
+    (helper,) = (cell.source for cell in cells if cell.source.startswith("def fit_wave"))
+    flows = ["S -> I: 0.4*S*I/5000", "I ->: I/5"]
+    town = ek.Model("town", flows=flows, initial={"S": 4990, "I": 10})
+    ever = -ek.simulate(town, t_end=70, save_at=np.arange(71))["S"][0]
+    dates = pd.date_range("2024-01-01", periods=71)
+    given = {"first_date": "2024-01-01", "last_date": "2024-03-10"}
+    if unit == "day":
+        rows, given = enumerate(np.diff(ever), 1), {"first_date": 1, "last_date": 70, "origin": 0}
+    elif unit == "week":
+        rows = zip(dates[:-1:7].strftime("%G-W%V"), np.diff(ever[::7]), strict=True)
+    else:
+        rows = pd.Series(ever, dates)[dates.day_of_week < 5].diff().dropna().items()
+        given["gaps"] = "covered"
+    lines = [f"{unit.replace('weekday', 'date')},cases", *(f"{t},{round(n)}" for t, n in rows)]
+    (file := tmp_path / "cases.csv").write_text("\n".join(lines))
+    given |= {"share_immune": 0, "infectious_days": 5, "share_reported": 1, "first_cases": 5}
+    exec(helper, names := {"ek": ek, "pd": pd})
+    with warnings.catch_warnings(action="ignore"):
+        fit = names["fit_wave"](ek.read_counts(file), kind="incidence", population=5000, **given)
+    assert fit.params == pytest.approx({"beta": 0.4, "I": 10}, rel=0.05)

@@ -19,7 +19,7 @@ def write_pages(root: Path, source: Path, site: Path) -> None:
 
     lessons = found("notebooks/[0-9][0-9]_*.ipynb")
     solutions = found("notebooks/solutions/[0-9][0-9]_*.ipynb")
-    manual = [*found("docs/*.md"), "LICENSE-LESSONS.md"]
+    manual = [*found("docs/*.md"), "CHANGELOG.md", "LICENSE-LESSONS.md"]
     _copy(root, site, [*lessons, *solutions, *found("notebooks/data/**/*")])
     _copy(root, source, ["LICENSE", *found("docs/*.png")])
     for file in (site / name for name in [*lessons, *solutions]):  # site.js says why
