@@ -136,7 +136,7 @@ ek.check("00.3", answer)
 # | [10 Tesfay et al.](10_tesfay_sirs_jumps.ipynb) | Can shocks end an epidemic? | 09 | 2 h |
 # | **Judgement** | | | |
 # | [11 Which noise?](11_which_noise.ipynb) | Which of these should you believe? | 05, 09 | 2 h |
-# | [12 Real data](12_real_data.ipynb) | What can counts tell you? | 01 | 1¾ h |
+# | [12 Real data](12_real_data.ipynb) | What can counts tell you? | 01 | 2 h |
 # | [13 Your own model](13_your_own_model.ipynb) | Does this paper's claim hold? | 04, one paper | 2 h, then a project |
 # | **Going further** | | | |
 # | [14 Seasons and regimes](14_seasons_and_regimes.ipynb) | Can two safe seasons make an epidemic? | 09 | 1¾ h |

@@ -590,9 +590,9 @@ fig.supxlabel("time (days)", size=11)
 plt.show()
 
 # %% [markdown]
-# Each column is one path, with the ODE dashed. In the lower row, $i$ ends near zero, as the paper's text reports for Examples 5.2 and 5.3. We have not seen its figures. But read the scales of the upper row: $s$ is meant to be a fraction. One path might be bad luck, and a negative value might be the scheme's fault. So we count over many paths, and shrink the step.
+# Each column is one path, with the ODE dashed. In the lower row, $i$ ends near zero, as the paper's text reports for Examples 5.2 and 5.3. We have not seen its figures. But read the scales of the upper row: $s$ is meant to be a fraction. One path might be bad luck, and a negative value might be the scheme's fault. So we count over many paths, and shrink the step. The kit will warn of a negative rate in Example 5.3; we return to it below.
 
-# %%
+# %% tags=["expected-warning"]
 rows = {}
 for title, name in examples.items():
     example = nouri.scenarios[name]

@@ -12,8 +12,8 @@
 # when the interval misleads, and do the same with a file of your own. You need the SIR model
 # and R₀ from [lesson 01](01_compartments_and_r0.ipynb). No stochastic calculus is needed.
 # One section borrows a simulation from [lesson 11](11_which_noise.ipynb), and explains it on
-# the spot. The main path takes about an hour and three quarters. One optional section adds under
-# a quarter of an hour.
+# the spot. The main path takes about two hours. One optional section adds under a quarter of an
+# hour.
 
 # %%
 import warnings

@@ -206,7 +206,7 @@ ek.check("13.5", slope_and_error)
 # %% [markdown]
 # We leave out the first 200 units of time, while $S$ and $V$ settle. We also change the step and the scheme. A result that moves with them belongs to the solver.
 
-# %%
+# %% tags=["expected-warning"]
 for method, dt in [("positive", 0.1), ("positive", 0.02), ("positive", 0.002), ("milstein", 0.02)]:
     run = ek.simulate(
         printed_example, t_end=1000, dt=dt, paths=200, seed=2, method=method, save_at=[200, 1000]
@@ -217,7 +217,7 @@ for method, dt in [("positive", 0.1), ("positive", 0.02), ("positive", 0.002), (
 print(f"the bound: {printed_example.evaluate(printed_bound):.4f}")
 
 # %% [markdown]
-# The first line lies above the bound by many standard errors, and the second by about three. Have we refuted the theorem? No. The excess shrinks with the step, and another scheme does not have it. A standard error measures sampling alone, and knows nothing of a scheme's bias. Had we stopped at one run, we would have blamed the text for our own error.
+# The first line lies above the bound by many standard errors, and the second by about three. Have we refuted the theorem? No. The excess shrinks with the step, and another scheme does not have it. A standard error measures sampling alone, and knows nothing of a scheme's bias. The kit's warning caught the first line, but not the second. Had we stopped there, we would have blamed the text for our own error.
 #
 # The last two lines agree with the bound. This *supports* Statement 4 at one set of values. It is the proof that covers the rest.
 #
@@ -367,7 +367,9 @@ care_helped = []
 for nu, sigma in [(0.1, 0.4), (0, 0.1), (0.3, 0.2), (0.05, 1)]:
     setting, levels, errors = printed_model.with_params(nu=nu, sigma=sigma), [], []
     for a in [0, 0.05, 0.2]:
-        run = ek.simulate(setting.with_params(a=a), t_end=500, paths=100, seed=6, method="positive")
+        run = ek.simulate(
+            setting.with_params(a=a), t_end=500, dt=0.01, paths=100, seed=6, method="positive"
+        )
         means = run.time_average("I", start=100)
         levels.append(means.mean())
         errors.append(means.std() / run.paths**0.5)

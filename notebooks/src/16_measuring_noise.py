@@ -212,7 +212,7 @@ exact = ek.likelihood(school.with_noise(), boys_in_bed, **prevalence_of_I)
 print(f"the ODE            ln L = {exact.value:.1f}")
 
 # %% [markdown]
-# It tends to the ODE's value, but at our step it is several units away, and the kit warns of the coarsest steps. Euler's curve lags a little behind the ODE's, and at these rates the lag happens to suit the counts. Someone who compared Euler with noise against the ODE without it would take that for evidence of noise. So use **one scheme on both sides** of a close comparison, and check it with a shorter step.
+# It tends to the ODE's value, but at our step it is several units away, and the kit warns of the coarsest step. Euler's curve lags a little behind the ODE's, and at these rates the lag happens to suit the counts. Someone who compared Euler with noise against the ODE without it would take that for evidence of noise. So use **one scheme on both sides** of a close comparison, and check it with a shorter step.
 #
 # ## An interval for the noise
 #
@@ -324,9 +324,9 @@ for name, each in rival_fits.items():
 #
 # The plain ODE is last by a long way. Its interval for $\beta$ is also the narrowest, which is the false confidence that lesson 12 exposed. A fit with process noise knows that an early outbreak may be luck, and its interval is several times as wide.
 #
-# Noise on $I$ beats rougher counts. Offered both, the fit takes the process noise, and leaves the counts almost Poisson, with a very large $k$. (Its search may warn that it did not settle, since all large $k$ are alike.) The two can be told apart because process noise *carries over*: a count above the curve tends to be followed by another above it.
+# Noise on $I$ beats rougher counts. Offered both, the fit takes the process noise, and leaves the counts almost Poisson, with a very large $k$. The two can be told apart because process noise *carries over*: a count above the curve tends to be followed by another above it.
 #
-# And *where* the noise enters matters more than having some. Wandering contacts also give an interval that excludes zero. Yet their AIC is worse than that of the ODE with rougher counts. To see why, split $\ln L$ into its daily terms.
+# And *where* the noise enters matters more than having some. Wandering contacts also give an interval that excludes zero, though a rough one if the search says that it did not settle. Yet their AIC is worse than that of the ODE with rougher counts. To see why, split $\ln L$ into its daily terms.
 
 # %%
 fig, ax = plt.subplots(figsize=(7, 3.2))
