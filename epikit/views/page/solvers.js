@@ -134,12 +134,13 @@
     if (failure) return 0;
     const [p, x] = [Float64Array.from(numbers), Float64Array.from(numbers.slice(-path[0].length))];
     const [slopes, errors, lows, highs] = [x.slice(), x.map(() => 0), x.slice(), x.slice()];
+    const tooLarge = RUNAWAY * Math.max(1, ...numbers);
     for (let slot = 0, t = 0; slot < times.length; slot++) {
       for (let h; (h = Math.min(dt, times[slot] - t)) > 1e-6 * dt; t += h) {
         ode.slopes(t, x, p, slopes);
         for (let i = 0; i < x.length; i++) x[i] += h * slopes[i];
       }
-      if (path[slot].some((value) => Math.abs(value) > RUNAWAY * Math.max(1, ...numbers))) break;
+      if (path[slot].some((value) => Math.abs(value) > tooLarge)) break;
       path[slot].forEach((exact, i) => {
         errors[i] = Math.max(errors[i], Math.abs(x[i] - exact));
         [lows[i], highs[i]] = [Math.min(lows[i], exact), Math.max(highs[i], exact)];
