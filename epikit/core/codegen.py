@@ -29,6 +29,7 @@ class Language:
     whole_power: str
     power: str
     extreme: str  # the ending of max and min
+    one_if_zero: str
     refuse_rate: str
     matrix_entry: str
     vector_entry: str
@@ -42,6 +43,7 @@ PYTHON = Language(
     whole_power="({})**{}",
     power="np.power({}, {})",
     extreme="imum",
+    one_if_zero="({0} + ({0} == 0))",
     refuse_rate="if {} < 0: raise NegativeRate({})",
     matrix_entry="work[0, {}, {}]",
     vector_entry="work[1, 0, {}]",
@@ -54,6 +56,7 @@ JAVASCRIPT = Language(
     whole_power="Math.pow({}, {})",
     power="Math.pow({}, {})",
     extreme="",
+    one_if_zero="({0} == 0 ? 1 : {0})",  # adding a boolean is slow
     refuse_rate="if ({} < 0) work.refuse({})",
     matrix_entry="work.matrix[{}][{}]",
     vector_entry="work.vector[{}]",
@@ -95,7 +98,7 @@ class _Printer(StrPrinter):
             picks = (f"({inside[0]} == {i})*({value})" for i, value in enumerate(inside[2:]))
             return f"({' + '.join(picks)})"
         if kind == "_OneIfZero":
-            return f"({inside[0]} + ({inside[0]} == 0))"
+            return language.one_if_zero.format(inside[0])
         if kind == "DiracDelta":  # the slope of a step, which is zero wherever it exists
             return "0.0"
         if kind in ("exp", "expm1", "log", "sin", "cos", "tan", "Abs", "sign"):

@@ -2,7 +2,8 @@
 
 import struct
 import zlib
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from itertools import cycle
 from pathlib import Path
@@ -17,9 +18,19 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#6
 _USUAL = dict(zip("SIREQA", PALETTE, strict=False))
 
 
-def styled() -> AbstractContextManager[None]:
-    """Return a context in which new figures have the course's look."""
-    return matplotlib.style.context(Path(__file__).parents[1] / "lesson.mplstyle")
+@contextmanager
+def styled() -> Iterator[None]:
+    """Give the figures that are made in this context the course's look."""
+    # A kernel's first figure turns interactive mode on. The context would turn it off again, and
+    # no later figure would show.
+    with ExitStack() as style:
+        style.enter_context(matplotlib.style.context(Path(__file__).parents[1] / "lesson.mplstyle"))
+        try:
+            yield
+        finally:
+            is_interactive = matplotlib.is_interactive()
+            style.close()
+            matplotlib.interactive(is_interactive)
 
 
 def colours(model: Model) -> dict[str, str]:

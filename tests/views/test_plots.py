@@ -1,8 +1,11 @@
 import io
+import os
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 from PIL import Image
 
 import epikit as ek
@@ -123,3 +126,13 @@ def test_twenty_compartments_fit_a_page_and_simulate():
     assert Image.open(io.BytesIO(diagram_png(model))).width < 1100
     run = ek.simulate(model, method="milstein", t_end=5, dt=0.001, paths=50, seed=1)
     assert run["X10"][:, -1].mean() == pytest.approx(0.12511, rel=0.02)  # Poisson(10) at 10
+
+
+def test_every_figure_shows_in_a_notebook_that_imports_only_the_kit():
+    model = 'ek.Model("decay", flows=["I ->: I"], initial={"I": 1})'
+    sources = [f"import epikit as ek\nrun = ek.simulate({model})", "run.plot();", "run.plot();"]
+    notebook = new_notebook(cells=[*map(new_code_cell, sources)])
+    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    NotebookClient(notebook).execute(env=environment)
+    assert [len(cell.outputs) for cell in notebook.cells] == [0, 1, 1]
+    assert "image/png" in notebook.cells[-1].outputs[0].data
