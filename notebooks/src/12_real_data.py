@@ -346,7 +346,7 @@ for name in ["squares", "poisson", "negative_binomial"]:
 # alike; [lesson 11](11_which_noise.ipynb#Counting-people) shows how. We keep only outbreaks
 # that put more than 50 boys in bed at once, and to save time each search starts at the true rates.
 #
-# In which world will the promise hold? The next few cells make 600 fits, so allow them a little
+# In which world will the promise hold? The next few cells make nearly 500 fits, so allow them a little
 # time.
 
 
@@ -397,15 +397,17 @@ compare(
 # no luck in it, so it explains an early outbreak by a larger $\beta$. The curve then fits well,
 # the residuals are small, and the interval is narrow and wrong.
 #
-# A cheap remedy is to free the initial value too, so that $I(0)$ absorbs the early luck.
+# A cheap remedy is to free the initial value too, so that $I(0)$ absorbs the early luck. To
+# save time, we try our remedies on the first 40 outbreaks.
 
 # %%
-low, high = intervals_for_beta(took_off, free=["beta", "gamma", "I"], **prevalence_of_I).T
+forty = took_off[:40]
+low, high = intervals_for_beta(forty, free=["beta", "gamma", "I"], **prevalence_of_I).T
 covered = np.sum((low < school_fit.params["beta"]) & (school_fit.params["beta"] < high))
 print(f"With I(0) free, {covered} of the {len(low)} intervals cover the true beta.")
 
 # %% [markdown]
-# That helps, but the share is still well short of 95 in 100.
+# That helps, but the share is still well short of 95%.
 #
 # ### The cure: simulate the luck
 #
@@ -413,14 +415,14 @@ print(f"With I(0) free, {covered} of the {len(low)} intervals cover the true bet
 # next, and that scatter is what an interval must allow for. So simulate outbreaks of the fitted
 # model in whole people, fit each, and add the mean square of their errors to the variance that
 # counting causes. This is a **parametric bootstrap**, and `ek.fit` runs it on 200 outbreaks unless
-# you pass `chance=False`. Here are the same 100 data sets again, and then the school.
+# you pass `chance=False`. Here are the same 40 outbreaks again, and then the school.
 
 # %%
 by_default = {"observe": "I", "kind": "prevalence"}
 compare(
     {
-        "chance=False": textbook_intervals,
-        "The default": intervals_for_beta(took_off, **by_default),
+        "chance=False": textbook_intervals[:40],
+        "The default": intervals_for_beta(forty, **by_default),
     }
 )
 ek.fit(sir, boys_in_bed, free=["beta", "gamma"], **by_default)
