@@ -58,10 +58,13 @@ def sheets(data: bytes) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(file)
         shown = {x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible}
         other = bool(re.search(_OTHER_EPOCH, file.getvalue()))
+        # An ods file does not tell calamine which cells are merged.
+        merges = not (data.startswith(b"PK") and "content.xml" in zipfile.ZipFile(file).namelist())
+        loaded = (book.get_sheet_by_name(x, load_merged_cells=merges) for x in book.sheet_names)
         return [
-            Sheet(partial(_rows, own), own.name, hidden=own.name not in shown, other_epoch=other)
-            for own in map(book.get_sheet_by_name, book.sheet_names)
-            if own.start
+            Sheet(partial(_rows, x, merges), x.name, hidden=x.name not in shown, other_epoch=other)
+            for x in loaded
+            if x.start
         ]
 
 
@@ -87,10 +90,10 @@ def _with_faults_as_text(data: bytes) -> io.BytesIO:
     return file
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet, merges: bool) -> Iterator[Row]:
     """Yield the rows that are not empty. A cell merged downwards stands in each of its rows."""
     left = sheet.start[1] if sheet.start else 0  # calamine leaves out the columns before it.
-    bottoms = {corner: end[0] for corner, end in sheet.merged_cell_ranges or ()}
+    bottoms = {corner: end[0] for corner, end in (merges and sheet.merged_cell_ranges) or ()}
     merged: dict[int, tuple[int, Merged]] = {}
     with refusing_damage():
         for i, values in enumerate(sheet.iter_rows()):
