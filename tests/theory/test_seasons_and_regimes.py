@@ -106,7 +106,7 @@ def test_switching_with_one_infected_state_averages_the_regimes():
 
 def test_paths_that_switch_grow_at_that_rate():
     rare = GRAY.with_initial(S=100, I=1e-200)
-    run = ek.simulate(rare, t_end=300, dt=0.002, paths=100, seed=1, save_at=[50, 300])
+    run = ek.simulate(rare, t_end=300, dt=0.002, paths=100, seed=1, save_at=[50, 300], warn=False)
     assert_mean(np.diff(np.log(run["I"])) / 250, 0.16)
 
 
