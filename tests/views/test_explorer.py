@@ -41,7 +41,7 @@ def shown(monkeypatch):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_a_slider_changes_the_picture_while_noise_and_axes_hold_still(view):
-    app = ek.explore(sis(), sliders={"sigma": (0, 0.01)}, view=view)
+    app = ek.explore(sis(), sliders={"sigma": (0, 0.01)}, view=view, seed=1)
     first, axes = bytes(app.image.value), limits(app)
     app.sliders["sigma"].value = 0.008
     assert (app.error, app.model.params["sigma"], limits(app)) == ("", 0.008, axes)
