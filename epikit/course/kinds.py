@@ -134,10 +134,20 @@ class Exercise:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Number(Exercise):
-    """A number, or a tuple or array of them, each within `atol + rtol * |right|`."""
+    """A number, or a tuple or array of them, each within `atol + rtol * |right|`.
+
+    `also` lists other answers that are right.
+    """
 
     rtol: float = 0.01
     atol: float = 0.0
+    also: Sequence[Any] = ()
+
+    def _mistake(self, answer: Any) -> str | None:
+        if (mistake := super()._mistake(answer)) is None:
+            return None
+        given = self._read(answer)
+        return None if any(self._same(given, self._own(other)) for other in self.also) else mistake
 
     def _read(self, answer: Any) -> np.ndarray:
         numbers = as_numbers(worked_out(answer))

@@ -35,3 +35,4 @@ def test_the_error_of_r0_is_right_from_either_covariance(chance):
     (a, c), (_, b) = fit.covariance.to_numpy()
     assert ek.check("12.3", round((a + b - 2 * c) ** 0.5, 3))
     assert not ek.check("12.3", (a + b) ** 0.5)
+    assert ek.check("12.3", "0.04+").status == "unreadable"

@@ -28,22 +28,6 @@ def variance(cross: float, *, chance: bool = False) -> float:
     return float(np.trace(covariance(chance)) + cross * covariance(chance)[0, 1])
 
 
-ERROR_SLIPS = [
-    (lambda: variance(0) ** 0.5, "The two estimates are correlated. Use the covariance."),
-    (lambda: variance(2) ** 0.5, "That is for a sum. A difference subtracts the covariance."),
-    (lambda: variance(-1) ** 0.5, "The covariance comes in twice."),
-    (lambda: variance(-2), "That is the variance. Take its square root."),
-]
-
-
-def judge_error(answer: object) -> bool | str:
-    """The same sum is right from the covariance of a fit that allows for the outbreak's chance."""
-    plain = Number(right=lambda: variance(-2) ** 0.5, slips=ERROR_SLIPS, rtol=0.015)
-    with_chance = Number(right=lambda: variance(-2, chance=True) ** 0.5, rtol=0.015)
-    reply = plain.check(answer)
-    return bool(reply or with_chance.check(answer)) or reply.message
-
-
 def bed_model(spreaders: str = "I", leaving: str = "delta*B", susceptible: int = 757) -> ek.Model:
     return ek.Model(
         "SIBR",
@@ -101,15 +85,24 @@ EXERCISES = {
         hints=["Solve r = β − γ for β.", "Put β = r + γ into R₀ = β/γ."],
         why="The same growth gives a larger R₀ when cases are infectious for longer.",
     ),
-    "12.3": Custom(
-        judge=judge_error,
+    "12.3": Number(
         right=lambda: variance(-2) ** 0.5,
-        slips=ERROR_SLIPS,
+        also=[lambda: variance(-2, chance=True) ** 0.5],  # from a fit with no chance=False
+        slips=[
+            (lambda: variance(0) ** 0.5, "The two estimates are correlated. Use the covariance."),
+            (
+                lambda: variance(2) ** 0.5,
+                "That is for a sum. A difference subtracts the covariance.",
+            ),
+            (lambda: variance(-1) ** 0.5, "The covariance comes in twice."),
+            (lambda: variance(-2), "That is the variance. Take its square root."),
+        ],
         hints=[
             "Var(X − Y) = Var X + Var Y − 2 Cov(X, Y).",
             'Pick the covariance out of the table with `.covariance.loc["beta", "gamma"]`.',
         ],
         why="Read it as the relative error of R₀.",
+        rtol=0.015,
     ),
     "12.4": Algebra(
         names=["m", "n", "sigma"],
