@@ -25,25 +25,25 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from epikit import claims, exercise, noise, papers
     from epikit.core.model import Model
-    from epikit.course.checks import check, hint
-    from epikit.data.counts import read_counts
-    from epikit.data.fitting import fit
-    from epikit.data.likelihood import likelihood
+    from epikit.course.checking.checks import check, hint
+    from epikit.fitting.fit import fit
+    from epikit.fitting.particles.likelihood import likelihood
+    from epikit.reading.read_counts import read_counts
     from epikit.solvers.run import Run
     from epikit.solvers.simulate import simulate
     from epikit.theory.branching import outbreak_chance
-    from epikit.theory.disease_free import disease_free
-    from epikit.theory.equilibria import equilibria
-    from epikit.theory.growth import growth_rate
-    from epikit.theory.growth_formula import growth_formula
+    from epikit.theory.growth.formula import growth_formula
+    from epikit.theory.growth.rate import growth_rate
     from epikit.theory.ito import ito
+    from epikit.theory.markov_chain import extinction_time
     from epikit.theory.positivity import positivity
-    from epikit.theory.reproduction import r0, r0_formula
-    from epikit.theory.stationary import stationary
+    from epikit.theory.reproduction.next_generation import r0, r0_formula
+    from epikit.theory.rest.disease_free import disease_free
+    from epikit.theory.rest.equilibria import equilibria
+    from epikit.theory.stationary.equation import stationary
     from epikit.theory.sweep import sweep
-    from epikit.theory.whole_people import extinction_time
-    from epikit.views.explorer import explore
-    from epikit.views.threshold_map import threshold_map
+    from epikit.views.explorer.explorer import explore
+    from epikit.views.plots.threshold_map import threshold_map
 
 __version__ = "0.1.0"
 
@@ -80,31 +80,31 @@ __all__ = [
 _HOMES = {
     "Model": "core.model",
     "Run": "solvers.run",
-    "check": "course.checks",
-    "disease_free": "theory.disease_free",
-    "equilibria": "theory.equilibria",
-    "explore": "views.explorer",
-    "extinction_time": "theory.whole_people",
-    "fit": "data.fitting",
-    "growth_formula": "theory.growth_formula",
-    "growth_rate": "theory.growth",
-    "hint": "course.checks",
+    "check": "course.checking.checks",
+    "disease_free": "theory.rest.disease_free",
+    "equilibria": "theory.rest.equilibria",
+    "explore": "views.explorer.explorer",
+    "extinction_time": "theory.markov_chain",
+    "fit": "fitting.fit",
+    "growth_formula": "theory.growth.formula",
+    "growth_rate": "theory.growth.rate",
+    "hint": "course.checking.checks",
     "ito": "theory.ito",
-    "likelihood": "data.likelihood",
+    "likelihood": "fitting.particles.likelihood",
     "outbreak_chance": "theory.branching",
     "positivity": "theory.positivity",
-    "r0": "theory.reproduction",
-    "r0_formula": "theory.reproduction",
-    "read_counts": "data.counts",
+    "r0": "theory.reproduction.next_generation",
+    "r0_formula": "theory.reproduction.next_generation",
+    "read_counts": "reading.read_counts",
     "simulate": "solvers.simulate",
-    "stationary": "theory.stationary",
+    "stationary": "theory.stationary.equation",
     "sweep": "theory.sweep",
-    "threshold_map": "views.threshold_map",
+    "threshold_map": "views.plots.threshold_map",
 }
 
 
 if "IPython" in _sys.modules:
-    _import_module("epikit.course.shell").install()
+    _import_module("epikit.course.checking.shell").install()
 
 
 def __getattr__(name: str) -> object:

@@ -8,6 +8,6 @@ Exercise: not yet. Upside down.
 True
 """
 
-from epikit.course.kinds import Algebra, Choice, Custom, Function, Number
+from epikit.course.checking.kinds import Algebra, Choice, Custom, Function, Number
 
 __all__ = ["Algebra", "Choice", "Custom", "Function", "Number"]

@@ -7,7 +7,18 @@ import pytest
 
 import epikit
 
-ORDER = ["core", "solvers", "theory", "data", "views", "claims", "papers", "course"]
+ORDER = [
+    "support",
+    "core",
+    "solvers",
+    "theory",
+    "reading",
+    "fitting",
+    "views",
+    "claims",
+    "papers",
+    "course",
+]
 # Methods that may reach a later folder when they are called: the displays, and `Model.dt`.
 LATE_IMPORTS = dict.fromkeys(["plot", "_repr_mimebundle_", "_ipython_display_"], "views")
 LATE_IMPORTS["dt"] = "solvers"

@@ -14,7 +14,7 @@ from links import broken_links
 from notebook_outputs import MAX_BYTES, figures, output_problems, text_of
 from solved_lesson import problems_once_solved
 
-from epikit.course.checks import exercises_of, lessons_with_exercises
+from epikit.course.checking.checks import exercises_of, lessons_with_exercises
 
 ROOT = Path(__file__).resolve().parents[1]
 LESSONS = lesson_twins()

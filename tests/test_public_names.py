@@ -4,12 +4,12 @@ import inspect
 from pathlib import Path
 
 import epikit as ek
-from epikit.course.feedback import Feedback
-from epikit.data.fitting import Fit
-from epikit.theory.density import Stationary
-from epikit.theory.growth import Growth
+from epikit.course.checking.feedback import Feedback
+from epikit.fitting.fit import Fit
+from epikit.theory.growth.rate import Growth
 from epikit.theory.ito import Differential
 from epikit.theory.positivity import Positivity, Violation
+from epikit.theory.stationary.density import Stationary
 
 PINNED = Path(__file__).with_name("public_names.txt")
 # Other folders of the package use these; the reference does not offer them.

@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from PIL import Image
 from website import CannotBuild
 
-from epikit.course.checks import exercises_of
+from epikit.course.checking.checks import exercises_of
 
 # The theme calls Sphinx by names that are to go.
 pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")

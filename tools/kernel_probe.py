@@ -23,7 +23,7 @@ def peak_megabytes() -> float:
 
 
 def open_explorers() -> list[Any]:
-    module = sys.modules.get("epikit.views.explorer")
+    module = sys.modules.get("epikit.views.explorer.explorer")
     if module is None:
         return []
     return [item for item in gc.get_objects() if issubclass(type(item), module.Explorer)]

@@ -12,7 +12,7 @@ import jupytext
 from lesson_files import exercise_ids, lesson_twins
 from nbformat import NotebookNode
 
-from epikit.core.spelling import in_greek
+from epikit.support.spelling import in_greek
 
 LONGEST_MAIN_PATH = 120  # minutes
 USES_ANSWER = "uses-answer"  # the tag of a cell that is meant to run what the learner wrote

@@ -11,9 +11,9 @@ import pandas as pd
 from epikit.claims import report
 from epikit.claims.finding import Finding
 from epikit.claims.text import Text, Typesetter, plain
-from epikit.core.inputs import as_code, quote, whole
 from epikit.core.model import Model, checked_model
-from epikit.solvers.progress import Progress
+from epikit.support.inputs import as_code, quote, whole
+from epikit.support.progress import Progress
 
 COLUMNS = ["id", "where", "claim", "verdict", "evidence", "printed", "computed", "note"]
 Check = Callable[[int], Finding]

@@ -12,9 +12,9 @@ import sympy as sp
 
 from epikit import __version__
 from epikit.claims.text import Latex, Typesetter, as_html, inert, joined
-from epikit.core.files import page_path, write_whole
-from epikit.core.inputs import as_code
 from epikit.core.model import Model
+from epikit.support.files import page_path, write_whole
+from epikit.support.inputs import as_code
 
 _BADGES = {
     "holds": ("✓", "#00704f", "the check agrees"),

@@ -9,9 +9,9 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from epikit.core.formulas.latex import default_label, typeset
 from epikit.core.model import Model
-from epikit.core.notation import default_label, typeset
-from epikit.core.spelling import in_greek
+from epikit.support.spelling import in_greek
 
 Text: TypeAlias = str | sp.Basic | Sequence["Text"]
 Parts: TypeAlias = tuple[str | sp.Basic, ...]

@@ -8,8 +8,8 @@ import numpy as np
 
 from epikit.claims.finding import Finding, require_note
 from epikit.claims.text import Text, joined
-from epikit.core.inputs import as_code, one_of
-from epikit.theory.growth import Growth
+from epikit.support.inputs import as_code, one_of
+from epikit.theory.growth.rate import Growth
 
 ERRORS = 4  # a simulation counts against a claim only beyond this many standard errors
 PRECISION = 0.2  # and supports an equality only if that margin is within this share of it

@@ -11,12 +11,12 @@ import sympy as sp
 from epikit.core import noise
 from epikit.core.equations import Equations, Flow, JumpSource
 from epikit.core.flows import Route, read_route, refuse_missing_factors, route_name
-from epikit.core.inputs import BLANK, as_code, finite, one_of, quote
-from epikit.core.parser import FUNCTIONS
+from epikit.core.formulas.parser import FUNCTIONS
+from epikit.core.formulas.symbols import MARK, REGIME, TIME
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary, with_shorthands
-from epikit.core.spelling import factors, spellings
-from epikit.core.symbols import MARK, REGIME, TIME
 from epikit.core.variation import with_switching
+from epikit.support.inputs import BLANK, as_code, finite, one_of, quote
+from epikit.support.spelling import factors, spellings
 
 
 def declare(

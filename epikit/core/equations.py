@@ -11,8 +11,8 @@ from typing import Any
 
 import sympy as sp
 
+from epikit.core.formulas.symbols import TIME, Mean
 from epikit.core.marks import mean_over_marks
-from epikit.core.symbols import TIME, Mean
 
 
 @dataclass(frozen=True)

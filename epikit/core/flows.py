@@ -8,9 +8,9 @@ from typing import Any
 import sympy as sp
 
 from epikit.core.equations import Equations, Flow
-from epikit.core.inputs import as_code, listed, normalise, quote
-from epikit.core.spelling import nearest, suggest
-from epikit.core.symbols import TIME
+from epikit.core.formulas.symbols import TIME
+from epikit.support.inputs import as_code, listed, normalise, quote
+from epikit.support.spelling import nearest, suggest
 
 Route = tuple[sp.Symbol | None, sp.Symbol | None]
 

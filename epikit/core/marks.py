@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.algebra import can_expand
-from epikit.core.codegen import function_of
-from epikit.core.symbols import MARK, KnownMean, Mean
+from epikit.core.formulas.algebra import can_expand
+from epikit.core.formulas.codegen import function_of
+from epikit.core.formulas.symbols import MARK, KnownMean, Mean
 
 _TAIL = 1e-15
 _COUNTED = 2**17  # whole numbers each side of the centre that get a row of their own

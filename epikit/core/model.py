@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.calls import explained
-from epikit.core.codegen import function_of, numeric
 from epikit.core.declaration import declare
 from epikit.core.equations import Equations
 from epikit.core.flows import counter_of, is_flow, listed_flows
-from epikit.core.inputs import as_code, by_name, finite, listed, one_of, positive, quote, whole
+from epikit.core.formulas.codegen import function_of, numeric
+from epikit.core.formulas.latex import checked_label, default_label, typeset
+from epikit.core.formulas.symbols import MARK, REGIME, TIME, Mean
 from epikit.core.marks import numeric_mean
 from epikit.core.noise import Formula, Source, Switching
-from epikit.core.notation import checked_label, default_label, typeset
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
-from epikit.core.symbols import MARK, REGIME, TIME, Mean
 from epikit.core.variation import check_pi, checked_period
+from epikit.support.calls import explained
+from epikit.support.inputs import as_code, by_name, finite, listed, one_of, positive, quote, whole
 
 Coefficient = Callable[[np.ndarray, float], np.ndarray]
 
@@ -199,7 +199,7 @@ class Model:
     @property
     def dt(self) -> float:
         """The step that was given, or else the kit's choice for Euler's scheme until `t_end`."""
-        from epikit.solvers.defaults import default_step
+        from epikit.solvers.steps.defaults import default_step
 
         return self.given_dt or default_step(self, self.t_end)
 
@@ -285,7 +285,7 @@ class Model:
         return f"<Model {self.name!r}: states {', '.join(self.states)}; {numbers}>"
 
     def _ipython_display_(self) -> None:
-        from epikit.views.model_display import display_model
+        from epikit.views.typeset.model import display_model
 
         display_model(self)
 

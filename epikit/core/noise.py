@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, get_args
 
-from epikit.core.calls import explained
-from epikit.core.inputs import as_code, by_name, quote, whole
 from epikit.core.marks import quantiles
+from epikit.support.calls import explained
+from epikit.support.inputs import as_code, by_name, quote, whole
 
 Formula = str | float
 

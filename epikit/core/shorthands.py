@@ -9,10 +9,10 @@ import sympy as sp
 
 from epikit.core.equations import Equations, Flow, Shorthand
 from epikit.core.flows import Route
-from epikit.core.inputs import NAME, as_code, finite, normalise, one_of, quote
+from epikit.core.formulas.parser import parse
+from epikit.core.formulas.symbols import TIME
 from epikit.core.noise import Formula
-from epikit.core.parser import parse
-from epikit.core.symbols import TIME
+from epikit.support.inputs import NAME, as_code, finite, normalise, one_of, quote
 
 
 def vocabulary(equations: Equations) -> dict[str, sp.Expr]:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from epikit.core.codegen import function_of
 from epikit.core.equations import Equations, JumpSource
-from epikit.core.inputs import one_of, quote
+from epikit.core.formulas.codegen import function_of
+from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime
 from epikit.core.noise import Switching
-from epikit.core.symbols import MARK, REGIME, TIME, ByRegime
+from epikit.support.inputs import one_of, quote
 
 
 def with_switching(

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from epikit.core.files import remove_drafts, write_whole
 from epikit.course.editions import STAMP, digest, first_release, writing
+from epikit.support.files import remove_drafts, write_whole
 
 RECORD = ".epikit-copy.json"
 _UNREADABLE = (ValueError, KeyError, TypeError, AttributeError, RecursionError)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from epikit.core.inputs import quote
 from epikit.core.model import Model, checked_model, revised
-from epikit.core.spelling import suggest
+from epikit.support.inputs import quote
+from epikit.support.spelling import suggest
 
 
 class Scenarios(Mapping[str, Model]):

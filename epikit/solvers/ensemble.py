@@ -11,9 +11,9 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from epikit.solvers.grid import Grid
-from epikit.solvers.progress import Progress
 from epikit.solvers.randomness import Events
+from epikit.solvers.steps.grid import Grid
+from epikit.support.progress import Progress
 
 # A job moves some paths to the end. It yields the path-steps done every few milliseconds, which
 # feeds the progress bar and lets an interrupt through.

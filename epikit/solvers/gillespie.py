@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from epikit.core.inputs import quote
 from epikit.core.model import Model, refuse_switching
 from epikit.core.noise import Demographic
-from epikit.solvers.compiler import as_tuple, reaction_kernel
+from epikit.solvers.compiled.compiler import as_tuple, reaction_kernel
 from epikit.solvers.ensemble import Ensemble, Job, in_groups
 from epikit.solvers.randomness import REACTIONS, Randomness
+from epikit.support.inputs import quote
 
 MAX_EVENTS = 10**7
 

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from epikit.core.inputs import one_of, quote
 from epikit.core.model import Model, refuse_switching
 from epikit.solvers import schemes
-from epikit.solvers.compiler import NegativeRate, Scheme, compiled_jobs
+from epikit.solvers.compiled.compiler import NegativeRate, Scheme, compiled_jobs
 from epikit.solvers.ensemble import Ensemble, Job, work_through
 from epikit.solvers.gillespie import MAX_EVENTS, check_counts, gillespie_jobs
-from epikit.solvers.grid import Grid
-from epikit.solvers.ode import ode_jobs
-from epikit.solvers.progress import Progress
+from epikit.solvers.ode.integrate import ode_jobs
 from epikit.solvers.randomness import Randomness
-from epikit.solvers.uncompiled import StepFunction, own_step_jobs, sdeint_jobs
+from epikit.solvers.sdeint_wrappers import StepFunction, own_step_jobs, sdeint_jobs
+from epikit.solvers.steps.grid import Grid
+from epikit.support.inputs import one_of, quote
+from epikit.support.progress import Progress
 
 
 @dataclass(frozen=True)

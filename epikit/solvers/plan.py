@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from epikit.core.inputs import listed, one_of, positive, whole
 from epikit.core.model import Model, checked_model, with_counters
-from epikit.solvers import defaults, methods
+from epikit.solvers import methods
 from epikit.solvers.ensemble import Ensemble, usable_cores
 from epikit.solvers.gillespie import MAX_EVENTS
-from epikit.solvers.grid import USUAL_STEP, Grid, checked_times, resolution
 from epikit.solvers.methods import Method, advance
-from epikit.solvers.progress import Progress
 from epikit.solvers.randomness import Randomness, checked_increments, checked_seed
 from epikit.solvers.run import Run
-from epikit.solvers.step_error import calm_paths
-from epikit.solvers.uncompiled import StepFunction
+from epikit.solvers.sdeint_wrappers import StepFunction
+from epikit.solvers.steps import defaults
+from epikit.solvers.steps.error_estimate import calm_paths
+from epikit.solvers.steps.grid import USUAL_STEP, Grid, checked_times, resolution
+from epikit.support.inputs import listed, one_of, positive, whole
+from epikit.support.progress import Progress
 
 MAX_BYTES = 10**9
 SMALL_JOB = 50_000  # path-steps: sdeint finishes these before a compiler would

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from epikit.core.inputs import whole
 from epikit.core.marks import quantiles
-from epikit.solvers import kernels
-from epikit.solvers.grid import Block, Grid
-from epikit.solvers.kernel_cache import load
+from epikit.solvers.compiled import kernels
+from epikit.solvers.compiled.cache import load
+from epikit.solvers.steps.grid import Block, Grid
+from epikit.support.inputs import whole
 
 BROWNIAN, LEVY_AREAS, REACTIONS, FIRST_JUMP_SOURCE = range(4)
 MAX_JUMPS = 5_000_000

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.codegen import numeric
 from epikit.core.flows import counter_of, is_flow
-from epikit.core.inputs import finite, quote
+from epikit.core.formulas.codegen import numeric
+from epikit.core.formulas.symbols import REGIME, TIME
 from epikit.core.model import Model
-from epikit.core.symbols import REGIME, TIME
 from epikit.solvers.ensemble import Ensemble
-from epikit.solvers.ode import integrate
+from epikit.solvers.ode.integrate import integrate
+from epikit.support.inputs import finite, quote
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -164,7 +164,7 @@ class Run:
         - `growth`: for "log", the slope to draw; by default `growth_rate` finds it. False
           leaves it out.
         """
-        from epikit.views.plots import plot_run
+        from epikit.views.plots.run import plot_run
 
         return plot_run(self, view, **options)
 

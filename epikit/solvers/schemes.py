@@ -11,11 +11,11 @@ from itertools import combinations
 
 import sympy as sp
 
-from epikit.core.algebra import factored, fingerprint
 from epikit.core.equations import Equations
-from epikit.core.inputs import quote
+from epikit.core.formulas.algebra import factored, fingerprint
+from epikit.core.formulas.symbols import TIME
 from epikit.core.model import Model
-from epikit.core.symbols import TIME
+from epikit.support.inputs import quote
 
 dt = sp.Dummy("dt")
 TINY = sp.Float(1e-300)

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from epikit.core.calls import explained
 from epikit.core.model import Model, with_counters
 from epikit.solvers import methods
 from epikit.solvers.gillespie import MAX_EVENTS
-from epikit.solvers.grid import Grid
 from epikit.solvers.methods import advance
 from epikit.solvers.plan import Plan, take_totals
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.run import Run
-from epikit.solvers.uncompiled import StepFunction
+from epikit.solvers.sdeint_wrappers import StepFunction
+from epikit.solvers.steps.grid import Grid
+from epikit.support.calls import explained
 
 
 @explained

@@ -8,16 +8,16 @@ import sympy as sp
 from scipy import sparse, special
 from scipy.sparse import csgraph
 
-from epikit.core.calls import explained
-from epikit.core.codegen import numeric
 from epikit.core.equations import Equations
-from epikit.core.inputs import as_code, quote
+from epikit.core.formulas.codegen import numeric
 from epikit.core.model import Model
-from epikit.solvers.ode import integrate
-from epikit.theory.assumptions import check_invasion
-from epikit.theory.disease_free import healthy_drift, rest_state, without_cases
+from epikit.solvers.ode.integrate import integrate
+from epikit.support.calls import explained
+from epikit.support.inputs import as_code, quote
+from epikit.theory.markov_chain import check_chain, whole_counts
+from epikit.theory.rest.assumptions import check_invasion
+from epikit.theory.rest.disease_free import healthy_drift, rest_state, without_cases
 from epikit.theory.slopes import slope_at_zero
-from epikit.theory.whole_people import check_chain, whole_counts
 
 GENERATIONS = 3  # within which an outbreak's fate is mostly decided
 TOLERANCE = 0.02  # in the chance

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from epikit.core.algebra import factored, multiplied_out, readable
-from epikit.core.calls import explained
-from epikit.core.codegen import function_of
-from epikit.core.inputs import NAME, listed, normalise, quote
+from epikit.core.formulas.algebra import factored, multiplied_out, readable
+from epikit.core.formulas.codegen import function_of
+from epikit.core.formulas.parser import FUNCTIONS
+from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime
 from epikit.core.marks import mean_over_marks
 from epikit.core.model import Model, checked_model
-from epikit.core.parser import FUNCTIONS
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
-from epikit.core.symbols import MARK, REGIME, TIME, ByRegime
+from epikit.support.calls import explained
+from epikit.support.inputs import NAME, listed, normalise, quote
 from epikit.theory.positivity import probes
 
 _CORNERS = (sp.Max, sp.Min, sp.Heaviside, sp.Abs, sp.sign, sp.Piecewise, sp.floor, sp.ceiling)
@@ -50,7 +50,7 @@ class Differential:
         return f"d({self.function}) = {' + '.join(terms)}"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        from epikit.views.ito_display import steps
+        from epikit.views.typeset.ito import steps
 
         return {"text/markdown": steps(self)}
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from epikit.core.algebra import can_expand
+from epikit.core.formulas.algebra import can_expand
 
 _FALLBACKS = 2  # uses of l'Hôpital's rule inside one another
 

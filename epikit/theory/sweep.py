@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epikit.core.calls import explained
-from epikit.core.inputs import by_name, finite, listed, one_of
 from epikit.core.model import Model, checked_model, refuse_overridden
-from epikit.solvers.progress import Progress
 from epikit.solvers.randomness import checked_seed
+from epikit.support.calls import explained
+from epikit.support.inputs import by_name, finite, listed, one_of
+from epikit.support.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ import sdeint
 
 import epikit as ek
 from epikit.solvers.randomness import BROWNIAN, generator
-from epikit.views.plots import VIEWS
+from epikit.views.plots.run import VIEWS
 from tests.bench.timing import race, row
 
 OPTIONS = {"paths": 200, "t_end": 20, "dt": 0.01, "seed": 1}

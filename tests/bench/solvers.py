@@ -9,8 +9,8 @@ from unittest.mock import patch
 import numpy as np
 
 import epikit as ek
-from epikit.views.diagram import diagram_png
-from epikit.views.model_display import equations_and_numbers
+from epikit.views.plots.diagram import diagram_png
+from epikit.views.typeset.model import equations_and_numbers
 from tests.bench import peers
 from tests.bench.timing import CORES, race, row, use_cores
 

@@ -77,7 +77,7 @@ def expect_beta(live, value):
 # A slow explorer waits for the handle's release, and ipywidgets then takes another route.
 @pytest.mark.parametrize("slow_frame", [1000, -1], ids=["quick", "slow"])
 def test_a_typed_value_is_applied_as_shown_however_the_box_is_left(opened, slow_frame):
-    pace = f"\nimport epikit.views.explorer\nepikit.views.explorer.SLOW_FRAME = {slow_frame}"
+    pace = f"\nfrom epikit.views.explorer import explorer\nexplorer.SLOW_FRAME = {slow_frame}"
     lesson = opened(MODEL + pace, EXPLORE, "1")
     live = lesson.page.locator(".epikit-live")
     note = live.locator(".epikit-typed")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import epikit as ek
 from epikit.views import page
-from epikit.views.plots import VIEWS
+from epikit.views.plots.run import VIEWS
 from tests.models import sis
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("page")]

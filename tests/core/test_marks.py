@@ -4,8 +4,8 @@ import sympy as sp
 from scipy import special, stats
 
 import epikit as ek
+from epikit.core.formulas.symbols import MARK, Mean
 from epikit.core.marks import extreme_marks, mean_over_marks, numeric_mean, quantiles
-from epikit.core.symbols import MARK, Mean
 
 
 class CubicTail(stats.rv_discrete):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import epikit as ek
-from epikit.views.model_display import equations_and_numbers
+from epikit.views.typeset.model import equations_and_numbers
 
 VECTORS = {
     "flows": [

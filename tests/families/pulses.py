@@ -13,7 +13,7 @@ from scipy.linalg import expm
 from scipy.special import erf, expit
 
 import epikit as ek
-from epikit.data.observing import predictor
+from epikit.fitting.predictor import predictor
 
 TOLERANCE = 1e-5
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import epikit as ek
-from epikit.solvers.grid import Grid
 from epikit.solvers.methods import METHODS, advance
 from epikit.solvers.randomness import Randomness
-from epikit.views.kept_noise import KeptNoise
+from epikit.solvers.steps.grid import Grid
+from epikit.views.explorer.noise import KeptNoise
 from tests.models import assert_mean, brownian
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import epikit as ek
-from epikit.solvers import progress
 from epikit.solvers.methods import METHODS
+from epikit.support import progress
 from tests.models import brownian, geometric, sir, sis
 
 NOISY = [method for method in METHODS if method != "ode"]

@@ -4,8 +4,8 @@ import sympy as sp
 from scipy import stats
 
 import epikit as ek
-from epikit.core.codegen import function_of
-from epikit.core.symbols import MARK, TIME
+from epikit.core.formulas.codegen import function_of
+from epikit.core.formulas.symbols import MARK, TIME
 from epikit.noise import Brownian, Jumps, OnParameter, Proportional
 
 SIS = ek.Model(

@@ -8,7 +8,7 @@ import scipy.stats
 import sympy as sp
 
 import epikit as ek
-from epikit.views.ito_display import steps
+from epikit.views.typeset.ito import steps
 
 SIS = ek.Model(
     "SIS",

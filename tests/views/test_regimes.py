@@ -6,7 +6,7 @@ import pytest
 
 import epikit as ek
 from epikit.solvers.run import spells
-from epikit.views.model_display import equations_and_numbers
+from epikit.views.typeset.model import equations_and_numbers
 
 MODEL = ek.Model(
     "SIS",

@@ -10,7 +10,7 @@ from lesson_files import exercise_ids
 from nbformat import NotebookNode
 from notebook_outputs import text_of
 
-from epikit.course.checks import exercises_of
+from epikit.course.checking.checks import exercises_of
 from website import CannotBuild
 from website.markup import boxed, fenced, folded, raw, relinked, under_title, with_whole_formulas
 from website.outputs import Outputs

@@ -4,7 +4,7 @@ import numpy as np
 
 from epikit.core.model import Model
 from epikit.papers.bessayeh2025._model import parameters
-from epikit.solvers.uncompiled import StepFunction
+from epikit.solvers.sdeint_wrappers import StepFunction
 
 
 def printed_scheme(model: Model) -> StepFunction:

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from epikit.core.codegen import function_of
+from epikit.core.formulas.codegen import function_of
 from epikit.core.model import Model
 from epikit.papers._scenarios import parameters_of
 from epikit.papers.nouri2022._model import scenarios
 from epikit.papers.nouri2022._printed import NOTATION, PRINTED
-from epikit.solvers.uncompiled import StepFunction
+from epikit.solvers.sdeint_wrappers import StepFunction
 
 
 def extinction_bound(model: Model) -> float:

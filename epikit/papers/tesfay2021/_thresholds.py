@@ -2,9 +2,9 @@
 
 import sympy as sp
 
+from epikit.core.formulas.symbols import TIME
 from epikit.core.marks import mean_over_marks
 from epikit.core.model import Model, checked_model
-from epikit.core.symbols import TIME
 from epikit.papers.tesfay2021._model import RATES, scenarios
 
 

@@ -5,9 +5,9 @@ from html import escape
 from importlib.util import find_spec
 from pathlib import Path
 
-from epikit.core.files import page_path, write_whole
-from epikit.views.controls import BUTTONS
-from epikit.views.page.printing import Json
+from epikit.support.files import page_path, write_whole
+from epikit.views.explorer.controls import BUTTONS
+from epikit.views.page.javascript import Json
 from epikit.views.page.recipes import VERSION
 
 SCRIPTS = ("random", "solvers", "ode", "growth", "readings", "views", "picture", "explorer")
@@ -53,7 +53,8 @@ def assets() -> list[Path]:
     bokeh = find_spec("bokeh")  # only its JavaScript is wanted, and importing it takes a second
     if bokeh is None or bokeh.origin is None:
         raise ImportError("A page draws with Bokeh. Install it with: pip install bokeh")
-    theirs, ours = Path(bokeh.origin).parent / "server" / "static" / "js", Path(__file__).parent
+    theirs = Path(bokeh.origin).parent / "server" / "static" / "js"
+    ours = Path(__file__).with_name("scripts")
     drawing = [theirs / "bokeh.min.js", theirs / "bokeh-api.min.js"]
     return [ours / "page.css", *drawing, *(ours / f"{name}.js" for name in SCRIPTS)]
 

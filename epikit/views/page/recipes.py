@@ -6,20 +6,20 @@ import numpy as np
 import sympy as sp
 
 from epikit.core.flows import is_flow
-from epikit.core.inputs import quote
 from epikit.core.model import Model
 from epikit.solvers import schemes
 from epikit.solvers.gillespie import MAX_EVENTS
+from epikit.solvers.ode.breakpoints import mixes_time_and_state, timed_steps
 from epikit.solvers.plan import A_FRAME, Plan
-from epikit.solvers.timetable import mixes_time_and_state, timed_steps
+from epikit.support.inputs import quote
 from epikit.views.page import labels
-from epikit.views.page.printing import Json, along_path, at_start, law_table, stepper
+from epikit.views.page.javascript import Json, along_path, at_start, law_table, stepper
 from epikit.views.page.thresholds import growth_plan, r0_plan
-from epikit.views.page.trust import Ranges, sampled
-from epikit.views.plots import Shown, colour_of, follows_growth, formulas_for, shown_in
+from epikit.views.page.valid_ranges import Ranges, sampled
+from epikit.views.plots.run import Shown, colour_of, follows_growth, formulas_for, shown_in
 
 if TYPE_CHECKING:
-    from epikit.views.explorer import Explorer
+    from epikit.views.explorer.explorer import Explorer
 
 VERSION = 3  # raise it when the page's scripts can no longer read an older recipe
 SCHEMES = {

@@ -9,20 +9,20 @@ import numpy as np
 import sympy as sp
 
 from epikit.core.model import Model, revised
-from epikit.theory import lyapunov
-from epikit.theory.disease_free import settled
-from epikit.theory.growth import pace, rate_by_algebra
-from epikit.theory.growth_formula import growth_formula
-from epikit.theory.invasion import Invasion
-from epikit.theory.linearisation import reduce
-from epikit.theory.pacing import LEGS
-from epikit.theory.reproduction import r0_formula
-from epikit.theory.rest_formulas import rest_formulas
-from epikit.theory.signs import inflows
-from epikit.theory.varying_r0 import SHARE, thinned
-from epikit.views.page.printing import Json, at_start, stepper
-from epikit.views.page.trust import Ranges, sampled, trusted
-from epikit.views.readings import quick_r0
+from epikit.theory.growth import lyapunov
+from epikit.theory.growth.formula import growth_formula
+from epikit.theory.growth.invasion import Invasion
+from epikit.theory.growth.linearisation import reduce
+from epikit.theory.growth.rate import pace, rate_by_algebra
+from epikit.theory.growth.step_control import LEGS
+from epikit.theory.reproduction.next_generation import r0_formula
+from epikit.theory.reproduction.signs import inflows
+from epikit.theory.reproduction.varying import SHARE, thinned
+from epikit.theory.rest.disease_free import settled
+from epikit.theory.rest.formulas import rest_formulas
+from epikit.views.explorer.readings import quick_r0
+from epikit.views.page.javascript import Json, at_start, stepper
+from epikit.views.page.valid_ranges import Ranges, sampled, trusted
 
 Pace = tuple[float, float, float]  # as `pace` gives it
 FEWEST_STEPS, MOST_STEPS = 10_000, 40_000  # a path

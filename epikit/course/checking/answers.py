@@ -1,0 +1,134 @@
+"""Read, compare and quote what a learner hands in, whatever it is."""
+
+import re
+import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from types import FunctionType, MethodType
+from typing import Any
+
+import numpy as np
+import sympy
+
+from epikit.core.formulas.paper_notation import parts_of, read_formula
+from epikit.support.inputs import BLANK
+
+
+class Stop(Exception):
+    """Ends a check early, with a status and a message for the learner."""
+
+
+@contextmanager
+def learners_code(subject: str) -> Iterator[None]:
+    """Turn whatever a learner's code raises into a message."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except Exception as error:
+        # A `...` to fill in. NumPy says "ellipsis" of any bad index too, but not in a TypeError.
+        signs = [BLANK, "Ellipsis", "'ellipsis' object", "<class 'ellipsis'>"]
+        if isinstance(error, TypeError):
+            signs.append("ellipsis")
+        if any(sign in str(error) for sign in signs):
+            raise Stop("unanswered", "") from error
+        said = re.sub(r"<(?:function )?([\w.<>]+)[^<>]* at 0x\w+>", r"\1", str(error))
+        raise Stop("wrong", f"{subject} raised {type(error).__name__}: {said}") from error
+
+
+def computed(value: Any) -> Any:
+    return value() if isinstance(value, FunctionType | partial) else value
+
+
+def is_blank(answer: Any) -> bool:
+    if isinstance(answer, dict):
+        answer = list(answer.values())
+    if isinstance(answer, np.ndarray) and answer.dtype == object:
+        answer = answer.tolist()
+    if isinstance(answer, tuple | list):
+        return any(is_blank(part) for part in answer)
+    return answer is ... or (isinstance(answer, str) and answer.strip() == "...")
+
+
+def worked_out(answer: Any) -> Any:
+    """Return the answer with arithmetic in quotes, such as "22/7", as its value."""
+    if isinstance(answer, tuple | list):
+        return [worked_out(part) for part in answer]
+    if not isinstance(answer, str):
+        return answer
+    try:
+        return read_formula(answer, ())
+    except ValueError as error:
+        # "0,5" may be a decimal, so a list needs a space after its comma.
+        if ", " in answer and len(parts := parts_of(answer)) > 1:
+            return worked_out(parts)
+        raise Stop("unreadable", f"It needs numbers. {error}") from error
+
+
+def as_numbers(value: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(value)
+        # NumPy would read "3", True and None as numbers.
+        if array.dtype.kind in "iuf" or (array.dtype == object and None not in array):
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    return None
+
+
+def value_at(formula: sympy.Expr, point: dict[sympy.Symbol, float]) -> complex:
+    exact = {name: sympy.Float(x, 30) for name, x in point.items()}
+    try:
+        # Innermost first: SymPy would work at a tower of powers for ever.
+        for part in sympy.postorder_traversal(formula):
+            is_power = isinstance(part, sympy.Pow | sympy.exp)
+            if is_power and not abs(complex(part.exp.xreplace(exact))) < 1e4:
+                return complex("nan")
+        return complex(formula.xreplace(exact))
+    except (TypeError, ValueError, ArithmeticError):
+        return complex("nan")
+
+
+def close(given: np.ndarray, expected: np.ndarray, rtol: float, atol: float) -> bool:
+    return given.shape == expected.shape and np.allclose(given, expected, rtol=rtol, atol=atol)
+
+
+def plain(choice: Any) -> str:
+    return " ".join(str(choice).casefold().split())
+
+
+def bare(choice: Any) -> str:
+    """Return a choice without its article, its punctuation, or the s of "it persists"."""
+    text = re.sub(r"(?<=\d)[, ](?=\d{3}\b)|\.0*$", "", plain(choice))
+    words = re.findall(r"[-−]?\d[\d./]*|\w+|[<>≤≥=+]", text)
+    words = [word for word in words[:-1] if word not in ("a", "an", "the", "it", "to")] + words[-1:]
+    return " ".join(word.removesuffix("s") if len(word) > 3 else word for word in words)
+
+
+def size(numbers: np.ndarray) -> str:
+    if numbers.ndim > 1:
+        return f"an array of shape {numbers.shape}"
+    return f"a sequence of {numbers.size}" if numbers.ndim else "one number"
+
+
+class _Plainly(reprlib.Repr):
+    """Names a function or an object, where Python would print its address."""
+
+    def repr_instance(self, value: Any, level: int) -> str:
+        if callable(value) and hasattr(value, "__name__"):
+            return value.__name__ if value.__name__.isidentifier() else "a function"
+        if isinstance(value, np.random.Generator):
+            return "rng"
+        has_address = re.search(r"^<| at 0x", repr(value))
+        return f"a {type(value).__name__}" if has_address else super().repr_instance(value, level)
+
+
+def quoted(value: Any) -> str:
+    return f"`{' '.join(_Plainly().repr(value).split())}`"
+
+
+def wrong_kind(answer: Any, wanted: str) -> Stop:
+    given = quoted(answer)
+    if isinstance(answer, FunctionType | np.ufunc | MethodType):
+        given += ", a function, and not its result. Call it, or put a formula in quotes"
+    return Stop("unreadable", f"It needs {wanted}. You gave {given}.")

@@ -1,1 +1,0 @@
-"""Reading case counts, and fitting a model to them."""

@@ -1,0 +1,177 @@
+"""Write out a model's kernel: its own formulas, joined to a loop from `kernels.py`."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from epikit.core.equations import Equations
+from epikit.core.formulas.codegen import PYTHON, Language, define, names_in, straight_line
+from epikit.core.formulas.symbols import MARK
+from epikit.core.model import Model
+from epikit.solvers import schemes
+from epikit.solvers.compiled import kernels
+from epikit.solvers.compiled.cache import load
+from epikit.solvers.ensemble import Ensemble, Job, in_groups
+from epikit.solvers.randomness import Randomness
+
+Scheme = Callable[[Equations], schemes.Step]
+
+
+class NegativeRate(ArithmeticError):
+    """Raised inside a kernel, with the number of a flow whose rate must not be negative."""
+
+
+def as_tuple(values: np.ndarray) -> tuple[float, ...]:
+    """Return parameters as a kernel takes them: a tuple stays in registers, but cannot be empty."""
+    return (*values, 0.0)  # NumPy's floats: without numba, Python's would raise at 1/0
+
+
+def compiled_jobs(
+    scheme: Scheme, model: Model, ensemble: Ensemble, randomness: Randomness
+) -> list[Job]:
+    """Return jobs that run a compiled scheme, each on a few paths."""
+    equations, grid, events = model.equations, ensemble.grid, ensemble.events
+    advance, p = stepping_kernel(equations, scheme), as_tuple(model.constants)
+    records = (ensemble.x, ensemble.clip, ensemble.negative, ensemble.added)
+    next_event, infected = events.starts.copy(), len(equations.infected)
+
+    def job(paths: range) -> Job:
+        spare, work = np.empty((2, equations.motions)), np.zeros((4, infected, infected))
+        # Blocks of about 100,000 normals stay in the processor's cache.
+        size = 1 + 100_000 // (len(paths) * max(equations.motions, 2))
+        for block, dW in randomness.increments(paths, grid, size):
+            saving, jumping = (block.slots, ensemble.saved), (events.table, next_event, spare)
+            advance(block.times, dW, p, paths.start, *records, *saving, *jumping, work)
+            del dW  # so that the next block takes its place, in memory and in the cache
+            yield len(paths) * len(block.slots)
+
+    return [
+        job(paths) for paths in in_groups(len(ensemble.x), max(8, randomness.batch // grid.steps))
+    ]
+
+
+@lru_cache(maxsize=128)
+def stepping_kernel(equations: Equations, scheme: Scheme) -> Callable[..., Any]:
+    """Return `kernels.advance`, compiled for one model and scheme at any parameter values."""
+    step, leaps = scheme(equations), []
+    first, body, last = unpack(equations), step_lines(equations, step, PYTHON), pack(equations)
+    helpers: list[Callable[..., Any]] = [kernels.settle]
+    if any(isinstance(stage, schemes.Exponential) for stage in step.stages):
+        helpers += [kernels.multiply, kernels.exponentiate]
+    for j, lines in enumerate(leap_lines(equations, PYTHON)):
+        leaps += [f"if source == {j}:", *(f"    {line}" for line in lines)]
+    p = f"UniTuple(f8, {len(equations.constants) + 1})"
+    return _load(
+        equations,
+        [
+            define("step", "t, x, dt, dW, p, work", first + body + last),
+            define("leap", "t, x, source, mark, p", first + leaps + last),
+            *map(inspect.getsource, helpers),
+        ],
+        kernels.advance,
+        f"(f8[::1], f8[:, :, ::1], {p}, i8, f8[:, ::1], b1[::1], b1[:, ::1], f8[:, ::1], i8[::1], "
+        "f8[:, :, ::1], f8[:, ::1], i8[::1], f8[:, ::1], f8[:, :, ::1])",
+    )
+
+
+@lru_cache(maxsize=128)
+def reaction_kernel(equations: Equations) -> Callable[..., Any]:
+    """Return `kernels.react`, compiled for one model's flows."""
+    formulas, names = [flow.rate for flow in equations.flows], names_in(equations, [])
+    lines, rates = straight_line(formulas, names, people=equations.compartments)
+    body = unpack(equations) + lines + [f"rates[{j}] = {rate}" for j, rate in enumerate(rates)]
+    p = f"UniTuple(f8, {len(equations.parameters) + 1})"
+    return _load(
+        equations,
+        [define("flow_rates", "x, p, rates", body)],
+        kernels.react,
+        f"(f8[:, ::1], f8[:, ::1], {p}, u8[::1], f8[:, ::1], f8[::1], i8[::1], u8[:, ::1], "
+        "f8[::1], f8[:, :, ::1], f8[::1])",
+    )
+
+
+def step_lines(equations: Equations, step: schemes.Step, language: Language) -> list[str]:
+    """Return code that moves the unpacked states one step on."""
+    names, body = _names(equations), []
+    for stage in step.stages:
+        if isinstance(stage, schemes.Exponential):
+            names[stage.log_factor] = f"k{len(names)}"
+            body += _exponentiate(stage, equations.infected, names, language)
+        else:
+            names |= {x: f"k{len(names) + i}" for i, x in enumerate(stage) if x not in names}
+            rates = step.rates if stage is step.stages[-1] else ()
+            body += _update(equations, stage, names, language, rates)
+    return body
+
+
+def leap_lines(equations: Equations, language: Language) -> list[list[str]]:
+    """Return, for each source of jumps, code that adds one jump to the unpacked states."""
+    bodies = []
+    for source in equations.jumps:
+        landed = {x: x + size for x, size in zip(equations.states, source.sizes, strict=True)}
+        bodies.append(_update(equations, landed, _names(equations), language))
+    return bodies
+
+
+def unpack(equations: Equations) -> list[str]:
+    """Return code that gives each state in the array `x` a variable."""
+    return [f"x{i} = x[{i}]" for i in range(len(equations.states))]
+
+
+def pack(equations: Equations) -> list[str]:
+    """Return code that puts those variables back."""
+    return [f"x[{i}] = x{i}" for i in range(len(equations.states))]
+
+
+def _names(equations: Equations) -> dict[sp.Expr, str]:
+    names = names_in(equations, [equations.drift_between_jumps]) | {schemes.dt: "dt", MARK: "mark"}
+    return names | {w: f"dW[{j}]" for j, w in enumerate(schemes.increments(equations.motions))}
+
+
+def _update(
+    equations: Equations,
+    values: dict[sp.Symbol, sp.Expr],
+    names: dict[sp.Expr, str],
+    language: Language,
+    rates: Sequence[sp.Expr] = (),
+) -> list[str]:
+    """Return code that gives all symbols their new `values` at once, after checking `rates`."""
+    formulas = [*values.values(), *rates]
+    lines, results = straight_line(formulas, names, language, people=equations.compartments)
+    for j, rate in enumerate(results[len(values) :]):
+        lines.append(language.refuse_rate.format(rate, j))
+    lines += [f"new{i} = {result}" for i, result in enumerate(results[: len(values)])]
+    return lines + [f"{names[symbol]} = new{i}" for i, symbol in enumerate(values)]
+
+
+def _exponentiate(
+    stage: schemes.Exponential,
+    infected: Sequence[sp.Symbol],
+    names: dict[sp.Expr, str],
+    language: Language,
+) -> list[str]:
+    entries = stage.matrix.todok()  # the others stay zero
+    matrix, vector = language.matrix_entry.format, language.vector_entry.format
+    lines, results = straight_line([*entries.values()], names, language)
+    lines += [f"{matrix(i, j)} = {x}" for (i, j), x in zip(entries, results, strict=True)]
+    lines += [f"{vector(i)} = {names[y]}" for i, y in enumerate(infected)]
+    lines.append(f"{names[stage.log_factor]} = {language.exponentiate}(work)")
+    return lines + [f"{names[y]} = {vector(i)}" for i, y in enumerate(infected)]
+
+
+def _load(
+    equations: Equations, helpers: list[str], loop: Callable[..., Any], signature: str
+) -> Callable[..., Any]:
+    header = (
+        "import numpy as np\nfrom numpy import ndarray as Array\n"
+        "from epikit.solvers.compiled.compiler import NegativeRate\n\n"
+        f"STATES, MOTIONS = {len(equations.states)}, {equations.motions}\n"
+        f"INFECTED, NON_NEGATIVE = {len(equations.infected)}, {equations.non_negative}\n"
+        f"FLOWS, HAS_JUMPS = {len(equations.flows)}, {bool(equations.jumps)}\n"
+    )
+    source = "\n\n".join([header, *helpers, inspect.getsource(loop)])
+    return load(source, loop.__name__, signature)

@@ -1,0 +1,74 @@
+"""The look that the kit's figures share with the lessons'."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from itertools import cycle
+from pathlib import Path
+
+import matplotlib.style
+import numpy as np
+from matplotlib.mathtext import MathTextParser
+
+from epikit.core.model import Model
+
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#666666")
+_USUAL = dict(zip("SIREQA", PALETTE, strict=False))
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Give the figures that are made in this context the course's look."""
+    # A kernel's first figure turns interactive mode on. The context would turn it off again, and
+    # no later figure would show.
+    with ExitStack() as style:
+        style.enter_context(matplotlib.style.context(Path(__file__).parents[2] / "lesson.mplstyle"))
+        try:
+            yield
+        finally:
+            is_interactive = matplotlib.is_interactive()
+            style.close()
+            matplotlib.interactive(is_interactive)
+
+
+def colours(model: Model) -> dict[str, str]:
+    """Return each state's colour. S, E, I, Q, A and R keep theirs from model to model."""
+    chosen: dict[str, str] = {}
+    states = [x.name for x in model.equations.own_states]
+    for name in sorted(states, key=len):
+        usual = _USUAL.get(name[0].upper())
+        if usual and usual not in chosen.values():
+            chosen[name] = usual
+    spare = cycle(
+        [c for c in (PALETTE[0], PALETTE[5], *PALETTE[1:5]) if c not in chosen.values()] or PALETTE
+    )
+    return {name: chosen.get(name) or next(spare) for name in states}
+
+
+@lru_cache(maxsize=512)
+def math_text(latex: str, fallback: str) -> str:
+    """Return `latex` for Matplotlib, or else plain text if it is more than Matplotlib can set."""
+    try:
+        MathTextParser("path").parse(f"${latex}$")
+    except ValueError:
+        return plain_text(fallback)
+    return f"${latex}$"
+
+
+def plain_text(text: str) -> str:
+    """Return `text` so that Matplotlib draws it as it stands."""
+    return text.replace("$", r"\$")
+
+
+def png(pixels: np.ndarray) -> bytes:
+    """Encode RGBA pixels. Skipping the row filters, as Pillow cannot, halves the time."""
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)  # a leading 0 means "no filter"
+    rows[:, 1:] = pixels.reshape(height, -1)
+    header = b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in (header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND")
+    )
