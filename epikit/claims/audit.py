@@ -12,6 +12,7 @@ from epikit.claims import report
 from epikit.claims.finding import Finding
 from epikit.claims.text import Text, Typesetter, plain
 from epikit.core.model import Model, checked_model
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, quote, whole
 from epikit.support.progress import Progress
 
@@ -44,7 +45,7 @@ class Claims:
                 )
             old_place, old_statement, _ = self._entries.get(name, (where, statement, check))
             if old_place != where and old_statement != statement:
-                raise ValueError(
+                raise Refusal(
                     f"{name} is already the check of {quote(old_place)}. Give this function "
                     "another name, or start afresh by running the cell that makes your Claims()."
                 )
@@ -95,7 +96,7 @@ class Audit(pd.DataFrame):
         a paragraph; a SymPy formula; a Matplotlib figure; a Model; or a list of these.
         """
         if missing := [column for column in COLUMNS if column not in self]:
-            raise ValueError(f"This table lacks {', '.join(missing)}. Save one with every column.")
+            raise Refusal(f"This table lacks {', '.join(missing)}. Save one with every column.")
         report.save(self, Path(path), sections or {})
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str] | None:

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from epikit.claims.text import Text, joined, parts, plain
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, one_of
 
 VERDICTS = ("holds", "misprint", "fails", "open")
@@ -87,7 +88,7 @@ def unsettled(computed: Text, *, evidence: str, printed: Text = "", note: Text) 
 def together(*findings: Finding, note: Text = "") -> Finding:
     """Join the parts of one claim. The first of fails, open, misprint and holds is its verdict."""
     if not findings:
-        raise ValueError("together needs at least one finding, as in together(first, second).")
+        raise Refusal("together needs at least one finding, as in together(first, second).")
     verdicts = {finding.verdict for finding in findings}
     return Finding(
         next(word for word in ("fails", "open", "misprint", "holds") if word in verdicts),
@@ -100,4 +101,4 @@ def together(*findings: Finding, note: Text = "") -> Finding:
 
 def require_note(note: Text) -> None:
     if not plain(note).strip():
-        raise ValueError('A misprint must state its repair. Add one, as in note="Read β = 0.003."')
+        raise Refusal('A misprint must state its repair. Add one, as in note="Read β = 0.003."')

@@ -14,6 +14,7 @@ from epikit.core.formulas.algebra import try_to_factor
 from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.parser import FUNCTIONS, parse
 from epikit.core.formulas.symbols import KnownMean
+from epikit.support.errors import Refusal
 from epikit.support.inputs import NAME, as_code, normalise
 
 Formulas: TypeAlias = sp.Expr | Sequence[sp.Expr] | Mapping[str, sp.Expr]
@@ -48,7 +49,7 @@ def identity(
     theirs, ours = _formulas(printed, "printed"), _formulas(computed, "computed")
     mended = theirs if repaired is None else _formulas(repaired, "repaired")
     if not theirs or not len(theirs) == len(ours) == len(mended):
-        raise ValueError("printed, computed and repaired need one formula each, or equally many.")
+        raise Refusal("printed, computed and repaired need one formula each, or equally many.")
     lefts = [f"{left} = " for left in printed] if isinstance(printed, Mapping) else [""] * len(ours)
     shown = joined(zip(lefts, theirs, strict=True), "\n")
     equal = [*map(_equal, theirs, ours)]
@@ -101,7 +102,7 @@ def _in_order(formulas: Any, printed: Mapping[str, sp.Expr]) -> Any:
     if not isinstance(formulas, Mapping):
         return formulas
     if set(formulas) != set(printed):
-        raise ValueError(f"Each dictionary needs the printed one's keys: {as_code([*printed])}.")
+        raise Refusal(f"Each dictionary needs the printed one's keys: {as_code([*printed])}.")
     return [formulas[left] for left in printed]
 
 
@@ -152,7 +153,7 @@ def _exceeds(smaller: sp.Expr, larger: sp.Expr) -> Text | None:
             low, high = (function_of(symbols, side)(*points) for side in (smaller, larger))
             low, high = low + np.zeros(8000), high + np.zeros(8000)
             suspects = np.flatnonzero(low - high > 1e-9 * (abs(low) + abs(high)))
-    except ValueError:  # a function that has no numeric form
+    except Refusal:  # a function that has no numeric form
         return None
     for k in suspects[:20]:
         point = dict(zip(symbols, points[:, k].tolist(), strict=True))

@@ -1,6 +1,7 @@
 """An audit as HTML: in a notebook, and as a report that opens alone."""
 
 import base64
+import html
 import io
 import re
 from collections.abc import Callable, Mapping
@@ -11,10 +12,12 @@ import pandas as pd
 import sympy as sp
 
 from epikit import __version__
-from epikit.claims.text import Latex, Typesetter, as_html, inert, joined
+from epikit.claims.text import Typesetter, as_html
 from epikit.core.model import Model
-from epikit.support.files import page_path, write_whole
+from epikit.support.files import save_page
 from epikit.support.inputs import as_code
+from epikit.views.typeset.escaping import inert
+from epikit.views.typeset.sde import equations_of, remarks_on
 
 _BADGES = {
     "holds": ("✓", "#00704f", "the check agrees"),
@@ -23,25 +26,19 @@ _BADGES = {
     "open": ("?", "#5c5c5c", "the evidence does not settle it"),
 }
 _LINES = {"claim": "Claim", "printed": "Printed", "computed": "Found", "note": "Why"}
-_PAGE = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
+_HEAD = """<meta http-equiv="Content-Security-Policy"
   content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>{title}</title>
 <style>
-body {{font: 16px/1.5 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em}}
-body {{overflow-wrap: break-word}}
-body > div {{break-inside: avoid; print-color-adjust: exact}}
-math {{math-style: normal; margin: 0.15em 0; font-size: 110%}}
-math {{font-family: "Cambria Math", "STIX Two Math",
-  "Latin Modern Math", "DejaVu Math TeX Gyre", math}}
-@page {{margin: 18mm}}
-img {{max-width: 100%}}
-</style></head><body>
-{body}
-</body></html>
-"""
+body {font: 16px/1.5 system-ui, sans-serif; max-width: 48em; margin: 2em auto; padding: 0 1em}
+body {overflow-wrap: break-word}
+body > div {break-inside: avoid; print-color-adjust: exact}
+math {math-style: normal; margin: 0.15em 0; font-size: 110%}
+math {font-family: "Cambria Math", "STIX Two Math",
+  "Latin Modern Math", "DejaVu Math TeX Gyre", math}
+@page {margin: 18mm}
+img {max-width: 100%}
+td {padding: 0 0.6em; text-align: center}
+</style>"""
 
 
 def for_notebook(table: pd.DataFrame) -> str:
@@ -52,7 +49,6 @@ def for_notebook(table: pd.DataFrame) -> str:
 
 
 def save(table: pd.DataFrame, path: Path, sections: Mapping[str, Any]) -> None:
-    path = page_path(path, "A report")
     if not isinstance(sections, Mapping):
         raise TypeError('sections maps headings to their content, as in {"Summary": "…"}.')
     title = table.attrs.get("title") or "An audit"
@@ -60,10 +56,9 @@ def save(table: pd.DataFrame, path: Path, sections: Mapping[str, Any]) -> None:
     for heading, content in sections.items():
         body += [f"<h2>{inert(str(heading))}</h2>", _section(content)]
     seed = f", with seed {table.attrs['seed']}" if "seed" in table.attrs else ""
-    body += ["<h2>The claims</h2>" * bool(sections), _claims(table, _mathml)]
+    body += ["<h2>The claims</h2>" if sections else "", _claims(table, _mathml)]
     body.append(f"<p><small>Computed with epikit {__version__}{inert(seed)}.</small></p>")
-    page = _PAGE.format(title=re.sub("</?span>|<br>", "", inert(title)), body="\n".join(body))
-    write_whole(path, page.encode())
+    save_page(path, what="A report", title=title, head=_HEAD, body="\n".join(body))
 
 
 def _claims(table: pd.DataFrame, maths: Callable[[str], str]) -> str:
@@ -115,7 +110,7 @@ def _section(content: Any) -> str:
     if hasattr(content, "savefig"):
         content.savefig(picture := io.BytesIO(), format="png", dpi=110)
         words = [text for ax in content.axes for text in (ax.get_title(), ax.get_ylabel()) if text]
-        alt = re.sub("</?span>|<br>", "", inert(f"A figure. {'; '.join(words)}"))
+        alt = html.escape(f"A figure. {'; '.join(words)}")
         data = base64.b64encode(picture.getvalue()).decode()
         return f'<p><img alt="{alt}" src="data:image/png;base64,{data}"></p>'
     raise TypeError(
@@ -124,34 +119,16 @@ def _section(content: Any) -> str:
 
 
 def _equations(model: Model) -> str:
-    """Return a model's equations in Itô's form, and its numbers."""
-    typeset = Typesetter(model)
-
-    def times(coefficient: sp.Expr, differential: str, sign: str = "{}+") -> list[str]:
-        inside = list(typeset(coefficient))
-        if coefficient.is_Add or coefficient.could_extract_minus_sign():
-            inside = [Latex(r"\big("), *inside, Latex(r"\big)")]
-        return [Latex(sign), *inside, Latex(rf"\,{differential}")] if coefficient != 0 else []
-
-    pieces: list[str] = []
-    sources = list(enumerate(model.equations.own_jumps, 1))
-    for k, state in enumerate(model.equations.own_states):
-        terms = times(model.drift[k], "dt")
-        for j, g in enumerate(model.diffusion[k, :], 1):
-            terms += times(g, f"dB_{{{j}}}" if model.diffusion.cols > 1 else "dB")
-        for j, source in sources:
-            terms += times(source.sizes[k], rf"d\tilde N_{{{j}}}")
-        pieces += [Latex(f"d{model.latex(state)} = {{}}"), *(terms[1:] or [Latex("0")]), "\n"]
-    for j, source in sources:
-        pieces += [Latex(rf"\tilde N_{{{j}}}"), " counts events at the rate "]
-        pieces += [*typeset(source.rate), ", less their expected number.\n"]
-    params = dict(model.params)
-    for parameter, value in model.equations.switched:
-        del params[parameter.name]
-        pieces += typeset([value, " is ", joined(value.args[2:], ", "), " in regimes 0, 1, …\n"])
-    for (i, j), rate in model.equations.switching_rates.todok().items():
-        pieces += typeset([f"Regime {i} switches to {j} at the rate ", rate, ".\n"])
-    for words, values in (("Parameters: ", params), ("\nStart: ", model.initial)):
-        numbers = ((sp.Symbol(name), f"\xa0=\xa0{value:g}") for name, value in values.items())
-        pieces += typeset([words, joined(numbers, ", "), "."])
-    return f"<p>{as_html(pieces, _mathml)}</p>"
+    """Return a model's equations and numbers, as a notebook shows them."""
+    blocks = []
+    for left, pieces in equations_of(model).items():
+        terms = "".join(_mathml(f"{{}}{latex}") for latex, _ in pieces)
+        blocks.append(f"<p>{_mathml(f'{left} =')}{terms}</p>")
+    for remark in remarks_on(model):
+        if isinstance(remark, list):
+            rows = ("".join(f"<td>{cell}</td>" for cell in row) for row in remark)
+            remark = f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+        else:
+            remark = f"<p>{remark}</p>"
+        blocks.append(re.sub(r"\$(.+?)\$", lambda found: _mathml(found[1]), remark))
+    return "\n".join(blocks)

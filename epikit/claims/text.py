@@ -1,6 +1,5 @@
 """Text with formulas in it. Words stay words, and only SymPy's formulas are typeset."""
 
-import html
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from epikit.core.formulas.latex import default_label, typeset
 from epikit.core.model import Model
 from epikit.support.spelling import in_greek
+from epikit.views.typeset.escaping import inert
 
 Text: TypeAlias = str | sp.Basic | Sequence["Text"]
 Parts: TypeAlias = tuple[str | sp.Basic, ...]
@@ -107,10 +107,3 @@ class Typesetter:
 def as_html(pieces: Iterable[str], maths: Callable[[str], str]) -> str:
     """Return HTML for typeset pieces, with `maths` to write each piece of LaTeX."""
     return "".join(maths(piece) if isinstance(piece, Latex) else inert(piece) for piece in pieces)
-
-
-def inert(words: str) -> str:
-    """Return words as HTML in which neither Markdown nor MathJax will find anything."""
-    # MathJax does not look for a formula across elements.
-    escaped = re.sub(r"[$\\`@]", lambda m: f"<span>&#{ord(m[0])};</span>", html.escape(words))
-    return re.sub(r"\r\n?|\n", "<br>", escaped)

@@ -8,6 +8,7 @@ import numpy as np
 
 from epikit.claims.finding import Finding, require_note
 from epikit.claims.text import Text, joined
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, one_of
 from epikit.theory.growth.rate import Growth
 
@@ -78,7 +79,7 @@ def simulated(
     else:
         samples = np.asarray(found, dtype=float)
         if samples.ndim != 1 or len(samples) < 2:
-            raise ValueError(
+            raise Refusal(
                 f"simulated needs one value a path, on two paths or more, but got the shape "
                 f'{samples.shape}. Give run.time_average("I"), say, or run["I"][:, -1].'
             )
@@ -143,7 +144,5 @@ def _place(number: Decimal) -> int:
 def _floats(values: Sequence[float], printed: Mapping[str, str]) -> list[float]:
     floats = np.asarray(values, dtype=float).ravel().tolist()
     if len(floats) != len(printed):
-        raise ValueError(
-            f"Give one value for each of {', '.join(printed)}; you gave {len(floats)}."
-        )
+        raise Refusal(f"Give one value for each of {', '.join(printed)}; you gave {len(floats)}.")
     return floats

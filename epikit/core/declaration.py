@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from types import EllipsisType
 
 import sympy as sp
 
@@ -15,7 +16,8 @@ from epikit.core.formulas.parser import FUNCTIONS
 from epikit.core.formulas.symbols import MARK, REGIME, TIME
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary, with_shorthands
 from epikit.core.variation import with_switching
-from epikit.support.inputs import BLANK, as_code, finite, one_of, quote
+from epikit.support.errors import Refusal, StillBlank
+from epikit.support.inputs import as_code, finite, one_of, quote
 from epikit.support.spelling import factors, spellings
 
 
@@ -39,7 +41,7 @@ def declare(
     switching = [source for source in sources if isinstance(source, noise.Switching)]
     if switching:
         if REGIME.name in (*states, *parameters, *drift, *infected, *where):
-            raise ValueError('In a model with switching, "regime" is the regime. Rename yours.')
+            raise Refusal('In a model with switching, "regime" is the regime. Rename yours.')
         states, drift = [*states, REGIME.name], {**drift, REGIME.name: 0}
     for name in drift:
         one_of(name, states, "a state: each name in drift= needs a start in initial=")
@@ -47,7 +49,7 @@ def declare(
         # With no comma between them, Python joins "E" and "I" into "EI".
         joined = re.sub(r"[\s,]", "", str(name))
         if name not in states and len(parts := factors(joined, spellings(states))) > 1:
-            raise ValueError(f"{quote(name)} is several states. List them apart: {as_code(parts)}.")
+            raise Refusal(f"{quote(name)} is several states. List them apart: {as_code(parts)}.")
     infected = [one_of(name, states, "a state, so it cannot be infected") for name in infected]
     equations = Equations(
         states=tuple(map(sp.Symbol, states)),
@@ -80,27 +82,27 @@ def declare(
 
 def _check_names(states: Sequence[str], parameters: Sequence[str], where: Sequence[str]) -> None:
     if not states:
-        raise ValueError('A model needs a state. Give each a start: initial={"S": 99, "I": 1}.')
+        raise Refusal('A model needs a state. Give each a start: initial={"S": 99, "I": 1}.')
     for name in (*states, *parameters, *where):
         if name in where and name in (*states, *parameters):
             other = "initial" if name in states else "params"
-            raise ValueError(f'"{name}" is used twice, in where= and in {other}. Keep one.')
+            raise Refusal(f'"{name}" is used twice, in where= and in {other}. Keep one.')
         if name in states and name in parameters:
-            raise ValueError(f'"{name}" is used twice, as a state and as a parameter. Rename one.')
+            raise Refusal(f'"{name}" is used twice, as a state and as a parameter. Rename one.')
         if name == "t" or name in FUNCTIONS:
             meaning = "time" if name == "t" else "a function"
-            raise ValueError(f'"{name}" already means {meaning}. Choose another name.')
+            raise Refusal(f'"{name}" already means {meaning}. Choose another name.')
 
 
 def _route_of(text: str, equations: Equations) -> Route:
     if text.replace("→", "->").count("->") > 1 and text.count(":") > 1:
-        raise ValueError(
+        raise Refusal(
             f"{quote(text)} is several flows run together. Give each its own quotes, with a comma "
             f"between them: {as_code(_apart(text, equations))[1:-1]}."
         )
     route, colon, _ = text.partition(":")
     if not colon and "->" in text:
-        raise ValueError(f'{quote(text)} has no rate. Put it after a colon: "S -> I: beta*S*I".')
+        raise Refusal(f'{quote(text)} has no rate. Put it after a colon: "S -> I: beta*S*I".')
     return read_route(route, equations, source=text)
 
 
@@ -118,7 +120,7 @@ def _apart(text: str, equations: Equations) -> list[str]:
     for piece in rest[:-1]:
         ending, source = piece.rstrip(), ""
         for candidate in filter(ending.endswith, sources):
-            with suppress(ValueError):
+            with suppress(Refusal):
                 rate = ending.removesuffix(candidate).partition(":")[2].strip(",; \n")
                 read_formula(rate, equations, {"N": sp.Dummy()})
                 source = candidate
@@ -139,7 +141,7 @@ def _mark_infections(
         for text in named:
             route = read_route(str(text).partition(":")[0], equations, source=text)
             if route not in routes:
-                raise ValueError(
+                raise Refusal(
                     f"new_infections names {quote(text)}, which is not a flow into an infected "
                     "compartment. Name one of the model's flows, and list its target in infected=."
                 )
@@ -157,7 +159,7 @@ def _formula(value: noise.Formula, equations: Equations, what: str, **more: sp.E
 def _constant(value: noise.Formula, equations: Equations, what: str) -> sp.Expr:
     constant = _formula(value, equations, what)
     if constant.has(TIME, *equations.states):
-        raise ValueError(f"{what} is {quote(value)}, which varies. Give a parameter or a number.")
+        raise Refusal(f"{what} is {quote(value)}, which varies. Give a parameter or a number.")
     return constant
 
 
@@ -191,7 +193,7 @@ def _with_source(equations: Equations, source: noise.Source) -> Equations:
             columns = [_vector(coefficients, equations)]
         case noise.Demographic():
             if not equations.flows:
-                raise ValueError(
+                raise Refusal(
                     "Demographic noise is the chance in each flow of people, and this model has "
                     'no flows. Write its moves in flows=, as in "S -> I: beta*S*I", or give its '
                     'noise with ek.noise.Brownian({"I": "sqrt(I)"}).'
@@ -204,14 +206,14 @@ def _with_source(equations: Equations, source: noise.Source) -> Equations:
             equations = replace(equations, demographic=True)
         case noise.Jumps():
             return replace(equations, jumps=(*equations.jumps, _read_jumps(source, equations)))
+        case EllipsisType():
+            raise StillBlank("The noise is still ... Put a source from ek.noise in place of it.")
         case _:
             raise TypeError(_not_a_source(source, equations))
     return replace(equations, diffusion=sp.ImmutableMatrix.hstack(equations.diffusion, *columns))
 
 
 def _not_a_source(source: object, equations: Equations) -> str:
-    if source is ...:
-        return f"The noise {BLANK} Put a source from ek.noise in place of the dots."
     if isinstance(source, type):
         return f"{source.__name__} needs its brackets: ek.noise.{source.__name__}(...)."
     if isinstance(source, list | tuple):
@@ -232,7 +234,7 @@ def _sensitivity(equations: Equations, name: str) -> sp.ImmutableMatrix:
     """Return what multiplies the parameter `name` in each state's drift."""
     known = [parameter.name for parameter in equations.parameters]
     if name in (shorthand.name for shorthand in equations.shorthands):
-        raise ValueError(
+        raise Refusal(
             f"{name} is a shorthand, and OnParameter needs a parameter. Put the noise on one of "
             "those that it is made of, or write it with ek.noise.Brownian."
         )
@@ -240,23 +242,23 @@ def _sensitivity(equations: Equations, name: str) -> sp.ImmutableMatrix:
     slope = equations.written_drift.diff(parameter)
     if slope.has(parameter):
         rates = [flow.text for flow in equations.flows if flow.rate.diff(parameter).has(parameter)]
-        raise ValueError(
+        raise Refusal(
             f"White noise on {name} needs rates of the form a + b*{name}, and "
             f"{quote(rates[0]) if rates else 'a drift= term'} is not. Give {name} an equation of "
             "its own with drift=, or write the noise with ek.noise.Brownian."
         )
     if not any(slope):
-        raise ValueError(f'"{name}" is in no rate, so noise on it would do nothing. Use another.')
+        raise Refusal(f'"{name}" is in no rate, so noise on it would do nothing. Use another.')
     return slope
 
 
 def _read_jumps(source: noise.Jumps, equations: Equations) -> JumpSource:
     if "mark" in vocabulary(equations):
-        raise ValueError('In a model with jumps, "mark" is the jump\'s mark. Rename yours.')
+        raise Refusal('In a model with jumps, "mark" is the jump\'s mark. Rename yours.')
     sizes = _vector(source.sizes, equations, mark=MARK)
     if sizes.has(MARK) and source.marks is None:
-        raise ValueError('A jump size uses "mark". Give its law too: marks=scipy.stats.norm(…).')
+        raise Refusal('A jump size uses "mark". Give its law too: marks=scipy.stats.norm(…).')
     if source.marks is not None and not sizes.has(MARK):
-        raise ValueError('marks= is given, but no jump size uses it. Write one like "mark*I".')
+        raise Refusal('marks= is given, but no jump size uses it. Write one like "mark*I".')
     rate = _constant(source.rate, equations, "The jump rate")
     return JumpSource(tuple(sizes), rate, source.marks, bool(source.compensated))

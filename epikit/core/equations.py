@@ -9,10 +9,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from epikit.core.formulas.symbols import TIME, Mean
 from epikit.core.marks import mean_over_marks
+from epikit.support.errors import Refusal
+
+
+def generic_point(size: int) -> np.ndarray:
+    """Return values for some states that are no special point of any rate."""
+    return np.sqrt(np.arange(2, size + 2))
 
 
 @dataclass(frozen=True)
@@ -124,6 +131,10 @@ class Equations:
         sizes = [size for source in self.jumps for size in source.sizes]
         return any(term.has(TIME) for term in (*self.written_drift, *self.diffusion, *sizes))
 
+    def new_infections(self, state: sp.Symbol) -> sp.Expr:
+        """Return the rate at which the newly infected enter a state."""
+        return sp.Add(*(flow.rate for flow in self.flows if flow.infects and flow.target == state))
+
     def along_motion(self, motion: int, vector: sp.Matrix) -> sp.ImmutableMatrix:
         """Return the derivative of `vector` in the direction in which one motion pushes."""
         pushes = [(x, g) for x, g in zip(self.states, self.diffusion[:, motion], strict=True) if g]
@@ -163,7 +174,7 @@ class Equations:
         drift = self.flow_drift - self.mean_jump_effect(compensated=True)
         for mean in drift.atoms(Mean):
             if mean.has(TIME, *self.states):
-                raise ValueError(
+                raise Refusal(
                     f"The jump size {mean.args[0]} ties the mark to the state, so its mean cannot "
                     'be compensated. Write it as a product, like "mark*I", or set '
                     "compensated=False."

@@ -9,6 +9,7 @@ import sympy as sp
 
 from epikit.core.equations import Equations, Flow
 from epikit.core.formulas.symbols import TIME
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, listed, normalise, quote
 from epikit.support.spelling import nearest, suggest
 
@@ -46,17 +47,17 @@ def read_route(route: str, equations: Equations, *, source: str) -> Route:
     strangers = [end for end in ends if end and end not in known]
     if (strangers or len(ends) != 2) and (meant := _meant_route(route, [*known])):
         mended = meant + "".join(str(source).partition(":")[1:])
-        raise ValueError(
+        raise Refusal(
             f"{quote(source)} is not written as a flow is. One arrow, ->, leads from one "
             f"compartment to another, and the world outside is left empty. Write {quote(mended)}."
         )
     if len(ends) != 2 or ends[0] == ends[1]:
-        raise ValueError(
+        raise Refusal(
             f"{quote(source)} needs one arrow between two different places. Write "
             '"S -> I: rate" for a move, "-> S: rate" for an entry or "S ->: rate" for an exit.'
         )
     if strangers:
-        raise ValueError(
+        raise Refusal(
             f"{quote(source)} names {quote(strangers[0])}, which is not a compartment. "
             + _advice_on_stranger(strangers[0], ends, equations)
         )
@@ -108,7 +109,7 @@ def counter_of(text: str, equations: Equations) -> str:
     names = [route_name((flow.source, flow.target)) for flow in equations.flows]
     name = route_name(read_route(str(text).partition(":")[0], equations, source=text))
     if name not in names:
-        raise ValueError(f"The model has no flow {quote(text)}. {suggest(text, names)}")
+        raise Refusal(f"The model has no flow {quote(text)}. {suggest(text, names)}")
     return name
 
 
@@ -132,7 +133,7 @@ def refuse_missing_factors(flows: Sequence[Flow], equations: Equations) -> None:
         )
         if is_stage and flow.source.name not in re.findall(r"\w+", normalise(rate)):
             per_head = f"{route}: {f'({rate})' if flow.rate.is_Add else rate}*{flow.source}"
-            raise ValueError(
+            raise Refusal(
                 f"{quote(flow.text)} has no factor {flow.source}, so people would leave even when "
                 f'{flow.source} is empty. If the rate is for each person, write "{per_head}". If '
                 f'a constant number is meant, say so: "{per_head}^0".'

@@ -16,6 +16,7 @@ import sympy as sp
 from epikit.core.formulas.algebra import can_expand
 from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.symbols import MARK, KnownMean, Mean
+from epikit.support.errors import Refusal
 
 _TAIL = 1e-15
 _COUNTED = 2**17  # whole numbers each side of the centre that get a row of their own
@@ -52,13 +53,13 @@ def numeric_mean(expression: sp.Expr, law: Any, values: dict[sp.Symbol, Any]) ->
         terms = table.weights * code(table.marks, *values.values())
         mean = float(terms.sum())
     if np.isnan(terms).any():
-        raise ValueError(
+        raise Refusal(
             f"{expression} has no value at mark = {table.marks[np.isnan(terms)][0]:.4g}: a jump to "
             "below zero has no logarithm or root. Use marks that keep it positive."
         )
     # Where the far tails still carry weight, the sum has not converged.
     if not np.isfinite(mean) or abs(terms[table.is_far]).sum() > 1e-4 * abs(terms).sum():
-        raise ValueError(
+        raise Refusal(
             f"{expression} has no finite mean over these marks, or tails too heavy to find it. "
             "Use marks with lighter tails. Jumps with compensated=False simulate without a mean."
         )
@@ -123,7 +124,7 @@ def _table(law: Any) -> _Table:
     if not abs((total := np.nansum(weights)) - 1) < 1e-6:
         if has_quantiles or (_has_formula(law, "_cdf") and not is_whole):
             return _by_quantiles(law, panels=16)
-        raise ValueError(
+        raise Refusal(
             f"The chances of these marks add up to {total:.7g} on epikit's grid, and not to 1: "
             "their law is too heavy-tailed or too uneven. Use a lighter or a smoother one."
         )

@@ -22,6 +22,7 @@ from epikit.core.noise import Formula, Source, Switching
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
 from epikit.core.variation import check_pi, checked_period
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, by_name, finite, listed, one_of, positive, quote, whole
 
 Coefficient = Callable[[np.ndarray, float], np.ndarray]
@@ -121,7 +122,7 @@ class Model:
         )
         for name, guarded in zip(self.states, self.equations.non_negative, strict=True):
             if guarded and self._initial[name] < 0:
-                raise ValueError(
+                raise Refusal(
                     f"{name} starts at {initial[name]}, but cannot be negative. Start it at zero "
                     "or more. A state that may be negative belongs in drift=."
                 )
@@ -130,16 +131,14 @@ class Model:
                 what = f"The jump rate {source.rate}"
                 if source.switch:
                     what = "The rate of switching from regime {} to {}".format(*source.switch)
-                raise ValueError(f"{what} is {rate:g}. Use zero or more.")
+                raise Refusal(f"{what} is {rate:g}. Use zero or more.")
 
     def with_params(self, values: Mapping[str, float] | None = None, /, **named: float) -> "Model":
         """Return the model with other values for some parameters."""
         _refuse_strays(values, named, self._initial, "a state", "with_initial")
         for name in {**by_name({} if values is None else values, "the new values"), **named}:
             if name in self.where:
-                raise ValueError(
-                    f"{name} stands for {self.where[name]}. Change what it is made of."
-                )
+                raise Refusal(f"{name} stands for {self.where[name]}. Change what it is made of.")
         changed = _updated(self._params, values, named, "a parameter of this model")
         refuse_overridden(self, (name for name in changed if changed[name] != self._params[name]))
         return revised(self, params=changed)
@@ -149,7 +148,7 @@ class Model:
         _refuse_strays(values, named, self._params, "a parameter", "with_params")
         changed = _updated(self._initial, values, named, "a state of this model")
         if self.equations.switched and changed[REGIME.name] != self._initial[REGIME.name]:
-            raise ValueError("The first regime is part of the noise. Set it in Switching(start=…).")
+            raise Refusal("The first regime is part of the noise. Set it in Switching(start=…).")
         return revised(self, initial=changed)
 
     def with_shorthands(
@@ -235,7 +234,7 @@ class Model:
         if isinstance(formula, sp.Expr):
             return in_own_symbols(formula, vocabulary(self.equations))
         if is_flow(formula):
-            raise ValueError(
+            raise Refusal(
                 f"{quote(formula)} is a flow, and a formula in the states is needed here. For the "
                 f"flow's total, simulate with count=[{as_code(formula)}], and take "
                 f"run[{as_code(formula)}]."
@@ -272,7 +271,7 @@ class Model:
         """Return the Itô coefficients `f(y, t)` and `G(y, t)` for `sdeint.itoint(f, G, y0, t)`."""
         if self.equations.jumps or self.equations.switched:
             events = "switches" if self.equations.switched else "jumps"
-            raise ValueError(
+            raise Refusal(
                 f'"{self.name}" has {events}, which sdeint cannot make. Use ek.simulate(model, '
                 f'method="sdeint.itoEuler"), which runs sdeint between the {events}.'
             )
@@ -333,6 +332,18 @@ def revised(model: Model, **changes: Any) -> Model:
     return copy
 
 
+def numbers_of(model: Model) -> dict[str, float]:
+    """Return the parameters, and then the starts, by name."""
+    return {**model.params, **model.initial}
+
+
+def with_numbers(model: Model, values: Mapping[str, float]) -> Model:
+    """Return the model with other values for some parameters and starts."""
+    starts = {name: value for name, value in values.items() if name in model.initial}
+    params = {name: value for name, value in values.items() if name not in starts}
+    return model.with_params(params).with_initial(starts)
+
+
 def with_counters(model: Model, flows: Iterable[str]) -> Model:
     """Return the system to step if `flows` are to be counted: it has a state for each, from zero.
 
@@ -388,7 +399,7 @@ def checked_model(model: object) -> Model:
 def refuse_switching(model: Model, who: str) -> None:
     """Raise if the model switches: `who` would stay in the first regime for ever."""
     if model.equations.switched:
-        raise ValueError(
+        raise Refusal(
             f'{who} cannot follow regimes that switch at random. Simulate with method="euler", or '
             "drop the regimes with model.with_noise(), which goes back to the values in params."
         )
@@ -397,7 +408,7 @@ def refuse_switching(model: Model, who: str) -> None:
 def refuse_overridden(model: Model, names: Iterable[str]) -> None:
     """Raise if any of `names`, which someone means to vary, is a switched parameter."""
     for name in sorted({parameter.name for parameter, _ in model.equations.switched} & {*names}):
-        raise ValueError(
+        raise Refusal(
             f"{name} switches, so its own value changes nothing. Vary its value in one regime, "
             f'by a name that is in params: Switching({{"{name}": ["{name}0", …]}}, …). Or take the '
             "switching away first, with model.with_noise()."
@@ -420,7 +431,7 @@ def _refuse_strays(
 ) -> None:
     for name, value in {**(values if isinstance(values, Mapping) else {}), **named}.items():
         if name in others:
-            raise ValueError(f'"{name}" is {kind}. Write {method}({name}={as_code(value)}).')
+            raise Refusal(f'"{name}" is {kind}. Write {method}({name}={as_code(value)}).')
 
 
 def _updated(

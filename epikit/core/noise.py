@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from epikit.core.marks import quantiles
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, by_name, quote, whole
 
 Formula = str | float
@@ -28,7 +29,7 @@ def _own_copy(source: object, field: str) -> None:
         )
     values = by_name(given, f"{kind}(…)")
     if not values:
-        raise ValueError(f'{kind}({{}}) names no state. Give one, as in {kind}({{"I": …}}).')
+        raise Refusal(f'{kind}({{}}) names no state. Give one, as in {kind}({{"I": …}}).')
     object.__setattr__(source, field, values)
 
 
@@ -131,21 +132,21 @@ class Switching:
         rates = tuple(map(_row, _row(self.rates)))
         count = len(rates)
         if not 2 <= count <= MAX_REGIMES or any(len(row) != count for row in rates):
-            raise ValueError(
+            raise Refusal(
                 f"rates={quote(self.rates)} is not a square table for 2 to {MAX_REGIMES} regimes. "
                 f"Give a row for each regime, as in {example}."
             )
         if not values:
-            raise ValueError(f"Switching({{}}) names no parameter. Write for instance {example}.")
+            raise Refusal(f"Switching({{}}) names no parameter. Write for instance {example}.")
         for name, row in values.items():
             if len(row) != count:
-                raise ValueError(
+                raise Refusal(
                     f"rates= has {count} regimes, but {name} has {quote(self.values[name])}. Give "
                     f"it a list of {count} values, one a regime."
                 )
         for i, row in enumerate(rates):
             if row[i] not in (0, "0"):
-                raise ValueError(
+                raise Refusal(
                     f"rates[{i}][{i}] is {quote(row[i])}. Put zeros on the diagonal: the rate of "
                     "leaving a regime is the sum of the others in its row."
                 )

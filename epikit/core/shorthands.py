@@ -12,6 +12,8 @@ from epikit.core.flows import Route
 from epikit.core.formulas.parser import parse
 from epikit.core.formulas.symbols import TIME
 from epikit.core.noise import Formula
+from epikit.support.errors import Refusal
+from epikit.support.graphs import reached
 from epikit.support.inputs import NAME, as_code, finite, normalise, one_of, quote
 
 
@@ -43,7 +45,7 @@ def read_formula(
     formula = parse(text, names, source=source, states=states)
     if formula.has(unclear_n):
         sums = [" + ".join(map(str, group)) for group in equations.groups]
-        raise ValueError(
+        raise Refusal(
             f"{quote(source or text)} uses N, but no flow joins {' to '.join(sums)}, so N could "
             "count one of these groups, or all. Say which when you build the model, as in "
             f"where={as_code({'N': sums[0]})} or where={as_code({'N': ' + '.join(sums)})}."
@@ -83,7 +85,7 @@ def with_shorthands(
     try:
         order = [*TopologicalSorter(needs).static_order()]
     except CycleError as error:
-        raise ValueError(
+        raise Refusal(
             f"In where=, {' needs '.join(reversed(error.args[1]))}, which is a circle. Write one "
             "of them out in states and parameters."
         ) from None
@@ -98,10 +100,7 @@ def _groups(
     compartments: tuple[sp.Symbol, ...], routes: Sequence[Route]
 ) -> tuple[tuple[sp.Symbol, ...], ...]:
     """Return the compartments, in the groups that flows join."""
-    group_of = {x: {x} for x in compartments}
-    for source, target in routes:
-        if source and target:
-            joined = group_of[source] | group_of[target]
-            group_of |= dict.fromkeys(joined, joined)
-    in_order = (tuple(x for x in compartments if x in group) for group in group_of.values())
-    return tuple(dict.fromkeys(in_order))
+    ends = [route for route in routes if None not in route]
+    joined = {x: [end for pair in ends if x in pair for end in pair] for x in compartments}
+    groups = (reached([x], joined) for x in compartments)
+    return tuple(dict.fromkeys(tuple(x for x in compartments if x in group) for group in groups))

@@ -10,6 +10,7 @@ from epikit.core.equations import Equations, JumpSource
 from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime
 from epikit.core.noise import Switching
+from epikit.support.errors import Refusal
 from epikit.support.inputs import one_of, quote
 
 
@@ -22,10 +23,10 @@ def with_switching(
     """
     source, *others = sources
     if others:
-        raise ValueError("A model takes one Switching. List each combination as a regime of one.")
+        raise Refusal("A model takes one Switching. List each combination as a regime of one.")
     pushes = (*equations.diffusion[-1, :], *(jump.sizes[-1] for jump in equations.jumps))
     if any(push != 0 for push in pushes):
-        raise ValueError('Only Switching moves the regime. Take "regime" out of the other noise.')
+        raise Refusal('Only Switching moves the regime. Take "regime" out of the other noise.')
     known, switched = [parameter.name for parameter in equations.parameters], {}
     for name, row in source.values.items():
         k = known.index(one_of(name, known, "a parameter of this model, so it cannot switch"))
@@ -39,7 +40,7 @@ def with_switching(
             switches.append(JumpSource(sizes, rate, None, compensated=False, switch=(i, j)))
     fixed = sp.Tuple(*switched.values(), *(jump.rate for jump in (*equations.jumps, *switches)))
     for parameter in filter(fixed.has, switched):
-        raise ValueError(
+        raise Refusal(
             f"{parameter} switches, so it cannot also be a regime's value or the rate of a jump or "
             "a switch. Give that a parameter of its own, or a number."
         )
@@ -59,12 +60,12 @@ def check_pi(equations: Equations, params: Mapping[str, float]) -> None:
     terms = terms_of(equations)
     waves = terms.atoms(sp.sin, sp.cos)
     if terms.xreplace({wave: sp.Dummy() for wave in waves}).has(sp.pi):
-        raise ValueError(
+        raise Refusal(
             '"pi" stands outside sin and cos, where papers often mean a rate by it. Give its '
             'value in params: the rate, or "pi": 3.14159265359 for the constant.'
         )
     if sp.Tuple(*waves).has(sp.Symbol("pi")) and abs(params.get("pi", 0) - np.pi) > 0.01:
-        raise ValueError(
+        raise Refusal(
             '"pi" is your own name, and also stands inside sin or cos. Write 3.14159265359 there '
             "for the constant, or give your own another name."
         )
@@ -80,14 +81,14 @@ def checked_period(equations: Equations, values: np.ndarray) -> float:
             return float(function_of(symbols, term)(0.0, *others, *values))
 
     if not 0 < (period := at(equations.period)) < np.inf:
-        raise ValueError(f"The period is {period:g}. Give a time above zero, as in period=365.")
+        raise Refusal(f"The period is {period:g}. Give a time above zero, as in period=365.")
     terms = terms_of(equations)
     waves = [wave for wave in sp.ordered(terms.atoms(sp.sin, sp.cos)) if wave.has(TIME)]
     speeds = [wave.args[0].diff(TIME) for wave in waves]
     steady = [w for w, speed in zip(waves, speeds, strict=True) if not speed.has(TIME, REGIME)]
     for term in terms:
         if term.xreplace({wave: sp.Dummy() for wave in steady}).has(TIME):
-            raise ValueError(
+            raise Refusal(
                 f"{quote(term)} does not repeat. With period=, use t only inside sin or cos, as in "
                 f"cos(2*pi*t/{period:g}); a closed season is step(cos(2*pi*t/{period:g}))."
             )
@@ -97,7 +98,7 @@ def checked_period(equations: Equations, values: np.ndarray) -> float:
     for wave, count in turns.items():
         is_flipped = wave in flips and terms.xreplace(flips) != terms
         if abs(2 * count - round(2 * count)) > 1e-6 * count or is_flipped:
-            raise ValueError(
+            raise Refusal(
                 f"The rates do not repeat with period={period:g}: {wave} takes "
                 f"{period / count:.9g}. Give a period that is a whole multiple of that. It may be "
                 'a formula, as in period="2*pi/w".'

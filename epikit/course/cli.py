@@ -11,6 +11,7 @@ from typing import Any
 
 import epikit as ek
 from epikit.course.copying import copy_lessons
+from epikit.support.errors import Refusal
 
 _COPY_OPTIONS = {"--solutions", "--no-solutions", "--without", "--update"}
 _LAB_OPTIONS = {"-h", "--help", "--port", "--no-browser", *_COPY_OPTIONS}
@@ -91,7 +92,7 @@ def _copy(options: argparse.Namespace) -> Path:
     choices = {"solutions": options.solutions, "without": options.without}
     try:
         report = copy_lessons(Path(options.folder), update=options.update, **choices)
-    except (ValueError, RuntimeError) as error:
+    except Refusal as error:
         raise SystemExit(str(error)) from error
     except OSError as error:
         raise SystemExit(

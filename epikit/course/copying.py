@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from epikit.course.editions import STAMP, digest, first_release, writing
+from epikit.course.editions import STAMP, digest, writing
+from epikit.support.errors import Refusal
 from epikit.support.files import remove_drafts, write_whole
 
 RECORD = ".epikit-copy.json"
@@ -73,7 +74,7 @@ def lessons_folder() -> Path:
     for folder in (package / "lessons", package.parent / "notebooks"):
         if folder.is_dir():
             return folder
-    raise RuntimeError(f"{package} has no lessons. Install the kit again.")
+    raise Refusal(f"{package} has no lessons. Install the kit again.")
 
 
 def copy_lessons(
@@ -91,7 +92,7 @@ def copy_lessons(
     """
     source, folder = lessons_folder(), folder.expanduser().resolve()
     if folder.is_relative_to(source):
-        raise ValueError(f'"{folder}" holds the kit\'s own lessons. Name another folder.')
+        raise Refusal(f'"{folder}" holds the kit\'s own lessons. Name another folder.')
     originals = _originals(source)
     numbers = None if without is None else _lesson_numbers(without, originals)
     folder.mkdir(parents=True, exist_ok=True)
@@ -151,7 +152,7 @@ def _is_untouched(target: Path, name: str, written: dict[str, str]) -> bool:
     if target.is_symlink() or not target.is_file():
         return False
     present = target.read_bytes()
-    as_handed_out = {_stamp_of(present).get("writing"), written.get(name), *first_release(name)}
+    as_handed_out = {_stamp_of(present).get("writing"), written.get(name)}
     return bool({digest(present), writing(present)} & as_handed_out)
 
 
@@ -176,7 +177,7 @@ def _lesson_numbers(asked: Collection[str], originals: Collection[str]) -> tuple
     known = sorted({name[:2] for name in originals if name[:2].isdigit()})
     numbers = {number.zfill(2) for number in asked}
     if unknown := sorted(numbers - set(known)):
-        raise ValueError(f'There is no lesson "{unknown[0]}". The lessons are {", ".join(known)}.')
+        raise Refusal(f'There is no lesson "{unknown[0]}". The lessons are {", ".join(known)}.')
     return tuple(sorted(numbers))
 
 

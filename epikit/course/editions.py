@@ -2,10 +2,8 @@
 
 import hashlib
 import json
-from pathlib import Path
 
 STAMP = "epikit"  # the key, in a notebook's metadata, of what a copy notes there
-_FIRST_RELEASE = Path(__file__).with_name("first_release.json")
 _KEPT_BY_JUPYTER = (
     *("collapsed", "scrolled", "jupyter", "jp-MarkdownHeadingCollapsed"),
     *("editable", "trusted", "execution"),
@@ -33,14 +31,6 @@ def writing(content: bytes) -> str:
         return digest(json.dumps(written, sort_keys=True).encode())
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return digest(content)
-
-
-def first_release(name: str) -> list[str]:
-    """Return the digests of a notebook's writing in the first release, with and without links.
-
-    That release put no stamp in its copies, and recorded only their bytes, which autosave changes.
-    """
-    return json.loads(_FIRST_RELEASE.read_bytes()).get(name, [])
 
 
 def _own(metadata: dict[str, object], jupyters: tuple[str, ...]) -> object:

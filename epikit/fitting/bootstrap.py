@@ -21,11 +21,12 @@ from epikit.core.equations import Equations
 from epikit.core.flows import counter_of, route_name
 from epikit.core.formulas.codegen import numeric
 from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model
+from epikit.core.model import Model, numbers_of
 from epikit.fitting import losses
 from epikit.fitting.predictor import Predictor
 from epikit.solvers.ode.breakpoints import timed_steps
 from epikit.solvers.steps.error_estimate import calm_paths
+from epikit.support.errors import Refusal
 
 FEWEST_PEOPLE = 50
 TRIES, OUTBREAKS, FEWEST_OUTBREAKS = 1000, 200, 30
@@ -34,7 +35,7 @@ MAX_STEPS = 20_000
 _STEP = sp.Dummy()
 
 
-class NoChance(Exception):
+class NoChance(Refusal):
     """The outbreak's chance cannot be measured, for the reason given."""
 
 
@@ -113,7 +114,7 @@ class _Stepper:
     def counts(self, shifts: np.ndarray, rng: np.random.Generator | None = None) -> np.ndarray:
         """Return the counts of each copy, whose free values are the model's times exp(`shifts`)."""
         model, equations, flows = self.model, self.model.equations, len(self.sources)
-        numbers = {**model.params, **model.initial}
+        numbers = numbers_of(model)
         values = {name: np.full(len(shifts), value) for name, value in numbers.items()}
         values |= {
             name: numbers[name] * np.exp(s) for name, s in zip(self.free, shifts.T, strict=True)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epikit.reading.read_counts import list_dates
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, finite, one_of
 
 # Gaps differ from month to month, or between Monday and Thursday. Only one that has room for two
@@ -66,7 +67,7 @@ def placed(series: pd.Series, kind: str, dating: Dating) -> tuple[pd.DataFrame, 
     if dating.dated is None:
         dates_begin = period is not None
         if kind == "incidence" and not period and _are_months(series.index, "is_month_start"):
-            raise ValueError(
+            raise Refusal(
                 "Every date is the first of a month. If each count is of the month that begins "
                 'then, pass dated="start"; if of the month before, dated="end".'
             )
@@ -85,7 +86,7 @@ def placed(series: pd.Series, kind: str, dating: Dating) -> tuple[pd.DataFrame, 
         if kind == "cumulative":
             since = day = other_end if clock.dates_begin else clock.days(series.index)
     if day[0] < 0:
-        raise ValueError(
+        raise Refusal(
             f"origin= is {clock.name()}, which is after the first count, of "
             f"{list_dates(series.index[:1])}. Give an earlier origin, or leave the earlier counts "
             f"out, with counts.loc[{as_code(dating.origin)}:]."
@@ -104,7 +105,7 @@ def _period(series: pd.Series, dated: str | None) -> str | None:
     else:
         holds = period == "W" and not (np.diff(index) % 7).any()
     if not holds and dated is None:
-        raise ValueError(
+        raise Refusal(
             "These counts were read by week or by month, and their dates have changed since. Say "
             'whether a date is the start or the end of its period: dated="start" or dated="end".'
         )
@@ -118,7 +119,7 @@ def _are_months(index: pd.Index, edge: str) -> bool:
 def _origin(index: pd.Index, origin: Any) -> Any:
     if not isinstance(index, pd.DatetimeIndex):
         if origin is None and index[0] != 0:
-            raise ValueError(
+            raise Refusal(
                 f"The counts begin on day {index[0]:g}, and the model at t = 0. If its start is "
                 f"that of day 0, pass origin=0; if of day {index[0]:g}, origin={index[0]:g}."
             )
@@ -130,7 +131,7 @@ def _origin(index: pd.Index, origin: Any) -> Any:
             origin = date.fromisoformat(origin)
         return pd.Timestamp(origin).tz_localize(None)
     except (TypeError, ValueError):
-        raise ValueError(
+        raise Refusal(
             f"The counts are by date, and origin is {as_code(origin)}. Give the date at which "
             f't = 0, with its year first, as in origin="{index[0]:%Y-%m-%d}".'
         ) from None
@@ -172,7 +173,7 @@ def _other_ends(
         if in_doubt or _skips_a_weekday(series):
             side = "before" if clock.dates_begin else "after"
             where = series.index[is_long] if in_doubt else series.index[series.isna()]
-            raise ValueError(
+            raise Refusal(
                 f"The counts have gaps, next to or on {list_dates(where)}. If the count {side} a "
                 "gap holds its cases, as Monday's often holds the weekend's, pass "
                 'gaps="covered". If the reports between are lost, pass gaps="missing".'

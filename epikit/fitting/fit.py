@@ -21,6 +21,7 @@ from epikit.fitting.result import Fit
 from epikit.solvers.randomness import checked_seed
 from epikit.solvers.sdeint_wrappers import StepFunction
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.support.inputs import one_of, whole
 
 
@@ -115,7 +116,7 @@ def _by_ode(
     """Return the ODE's best values: quick to find, and often a better start than the guess."""
     used = reaching(model, predict, with_noise=False)
     if shared := {name: value for name, value in guess.items() if name in used}:
-        with suppress(ValueError):
+        with suppress(Refusal):
             return fit_ode(
                 model, table, predict, shared,
                 loss=loss, starts=starts, seed=seed, chance=False, notes=[],
@@ -126,19 +127,19 @@ def _by_ode(
 def _refuse_without_particles(model: Model, dt: object, method: object) -> None:
     way_out = 'To fit the model with its noise, pass particles=2000 and loss="poisson".'
     if model.equations.switched:
-        raise ValueError(
+        raise Refusal(
             f"ek.fit follows the ODE, which cannot follow regimes that switch at random. {way_out} "
             "Or drop the regimes with model.with_noise()."
         )
     if dt is not None or method is not None:
-        raise ValueError(f"ek.fit follows the ODE, which takes no dt= or method=. {way_out}")
+        raise Refusal(f"ek.fit follows the ODE, which takes no dt= or method=. {way_out}")
 
 
 def _check_enough(table: pd.DataFrame, unknowns: int) -> None:
     if len(table) <= unknowns:
-        raise ValueError(
+        raise Refusal(
             f"{len(table)} usable counts cannot give {unknowns} unknowns and their errors. "
             "Give more counts, or free fewer names."
         )
     if not table["observed"].any():
-        raise ValueError("Every count to fit is zero. Choose dates on which there were cases.")
+        raise Refusal("Every count to fit is zero. Choose dates on which there were cases.")

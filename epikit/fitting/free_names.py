@@ -4,22 +4,24 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from epikit.core.model import Model, refuse_overridden
+from epikit.core.model import Model, numbers_of, refuse_overridden
 from epikit.core.variation import terms_of
 from epikit.fitting.predictor import Predictor
+from epikit.support.errors import Refusal
+from epikit.support.graphs import reached
 from epikit.support.inputs import listed, one_of
 
 
 def guesses(model: Model, free: Sequence[str]) -> dict[str, float]:
-    known = {**model.params, **model.initial}
+    known = numbers_of(model)
     names = [one_of(name, known, "a parameter or a state") for name in listed(free, "free")]
     if not names:
-        raise ValueError('free= is empty. Name what to fit, as in free=["beta"].')
+        raise Refusal('free= is empty. Name what to fit, as in free=["beta"].')
     refuse_overridden(model, names)
     for name in names:
         if known[name] == 0:
             setter = "with_params" if name in model.params else "with_initial"
-            raise ValueError(
+            raise Refusal(
                 f"{name} is 0, which gives the search no size to start from. Make a rough guess "
                 f"first: model.{setter}({name}=1)."
             )
@@ -35,17 +37,15 @@ def noise_only(model: Model) -> set[str]:
 
 def reaching(model: Model, predict: Predictor, *, with_noise: bool) -> set[str]:
     """Return the names that have a way to reach the counts."""
-    equations, used = model.equations, predict.symbols
-    causes = {
-        x: [slope] for x, slope in zip(equations.states, equations.written_drift, strict=True)
-    }
-    for i, terms in enumerate(causes.values() if with_noise else ()):
-        terms += equations.diffusion[i, :]
-        terms += [sp.Tuple(s.rate, s.sizes[i]) for s in equations.jumps if s.sizes[i] != 0]
-    used = used.union(equations.counters)  # whose noise is the observed flow's
-    for _ in equations.states:
-        used = used.union(*(sp.Tuple(*causes[x]).free_symbols for x in causes if x in used))
-    return {symbol.name for symbol in used}
+    equations, causes = model.equations, {}
+    for i, x in enumerate(equations.states):
+        terms = [equations.written_drift[i]]
+        if with_noise:
+            terms += equations.diffusion[i, :]
+            terms += [sp.Tuple(s.rate, s.sizes[i]) for s in equations.jumps if s.sizes[i] != 0]
+        causes[x] = sp.Tuple(*terms).free_symbols
+    # A counter's noise is the observed flow's.
+    return {symbol.name for symbol in reached([*predict.symbols, *equations.counters], causes)}
 
 
 def check_used(model: Model, free: Iterable[str], predict: Predictor, *, with_noise: bool) -> None:
@@ -53,18 +53,13 @@ def check_used(model: Model, free: Iterable[str], predict: Predictor, *, with_no
     used = reaching(model, predict, with_noise=with_noise)
     for name in free:
         if name not in used and not with_noise and name in noise_only(model):
-            raise ValueError(
+            raise Refusal(
                 f"fit follows the ODE, and the ODE has no noise. Only the noise uses {name}. To "
                 'fit the noise too, pass particles=2000 and loss="poisson". Or take it out of '
                 "free=."
             )
         if name not in used:
-            raise ValueError(
+            raise Refusal(
                 f"Neither what is observed, nor any rate that leads to it, uses {name}, so the "
                 "counts say nothing about it. Take it out of free=."
             )
-
-
-def with_values(model: Model, values: dict[str, float]) -> Model:
-    params = {name: value for name, value in values.items() if name in model.params}
-    return model.with_params(params).with_initial({n: values[n] for n in values.keys() - params})

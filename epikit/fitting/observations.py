@@ -7,6 +7,7 @@ import pandas as pd
 
 from epikit.fitting.count_times import Dating, placed
 from epikit.reading.read_counts import list_dates, looks_cumulative
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 
 
@@ -95,13 +96,13 @@ def _as_series(counts: Any) -> pd.Series:
             "ek.read_counts, a pandas Series by date or by day number, or a list, one count a day."
         ) from None
     if series.isna().all():
-        raise ValueError(
+        raise Refusal(
             f"There are no counts: {'all are blank' if len(series) else 'the series is empty'}. "
             "If you cut it from a longer one, check the dates and the conditions that you gave."
         )
     if series.index.has_duplicates:
         twice = list_dates(series.index[series.index.duplicated()])
-        raise ValueError(f"There are two counts for {twice}. Keep one, or add them.")
+        raise Refusal(f"There are two counts for {twice}. Keep one, or add them.")
     if series.index.hasnans or np.isinf(series).any():
-        raise ValueError("A count is infinite or has no date. Correct it, or leave it out.")
+        raise Refusal("A count is infinite or has no date. Correct it, or leave it out.")
     return series.sort_index()

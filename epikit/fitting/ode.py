@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from epikit.core.model import Model, revised
+from epikit.core.model import Model, revised, with_numbers
 from epikit.fitting import losses
 from epikit.fitting.bootstrap import NoChance, bootstrap, first_cases
-from epikit.fitting.free_names import with_values
 from epikit.fitting.predictor import Predictor
 from epikit.fitting.result import Fit
 from epikit.reading.read_counts import list_dates
+from epikit.support.errors import Refusal
 
 _REACH = 25.0  # The search stays within a factor of exp(25) of the model's own values.
 _CHANCE_ERRORS = 2.25  # for 95%. More than 1.96, as their size is measured at an estimate.
@@ -41,7 +41,7 @@ def fit_ode(
         return {name: float(guess[name] * np.exp(s)) for name, s in zip(guess, shift, strict=True)}
 
     def curve(shift: np.ndarray, starts: dict[str, float] | None = None) -> np.ndarray:
-        return predict(with_values(model, values(shift) | (starts or {})), since, day)
+        return predict(with_numbers(model, values(shift) | (starts or {})), since, day)
 
     def misfit(shift: np.ndarray, starts: dict[str, float] | None = None) -> np.ndarray:
         return losses.residuals(y, curve(shift, starts), loss, k)
@@ -55,19 +55,19 @@ def fit_ode(
         if abs(np.log(k / earlier)) < 1e-3:
             break
 
-    mean, trouble = predict.with_note(with_values(model, values(best.x)), since, day)
+    mean, trouble = predict.with_note(with_numbers(model, values(best.x)), since, day)
     notes = [*notes, trouble] if trouble else [*notes]
     table = table.assign(fitted=mean, residual=misfit(best.x))
     spread = losses.deviation(mean, loss, k)
     slopes = _slopes(curve, best.x) / spread[:, None]
     covariance, correlation, widths = losses.uncertainty(slopes, (y - mean) / spread, loss)
     params = values(best.x)
-    fitted, luck = revised(with_values(model, params), t_end=float(day[-1])), None
+    fitted, luck = revised(with_numbers(model, params), t_end=float(day[-1])), None
     lows, highs = best.x - widths, best.x + widths
     try:
         if chance:
             centre = _without_early_luck(misfit, best.x, first_cases(fitted, [*guess]))
-            typical = with_values(model, values(centre))
+            typical = with_numbers(model, values(centre))
             luck = bootstrap(typical, table, predict, [*guess], loss=loss, k=k, seed=seed)
             covariance = covariance + luck.covariance
             reach = np.hypot(widths, _CHANCE_ERRORS * np.sqrt(np.diag(luck.covariance)))
@@ -166,7 +166,7 @@ def _search(misfit: Curve, unknowns: int, starts: int, seed: int) -> list[Any]:
         costs = np.array([np.sum(misfit(point) ** 2) for point in points])
         order = [i for i in (0, *1 + np.argsort(costs[1:])) if np.isfinite(costs[i])]
         if not order:
-            raise ValueError(
+            raise Refusal(
                 "The ODE has no value at the model's values, nor at any other start. "
                 'ek.simulate(model, method="ode") says why; mend that, or make a better guess.'
             )

@@ -9,6 +9,7 @@ from epikit.core.flows import is_flow
 from epikit.core.formulas.codegen import numeric
 from epikit.core.model import Model, with_counters
 from epikit.solvers.ode.integrate import integrate
+from epikit.support.errors import Refusal
 from epikit.support.inputs import one_of, positive, quote
 
 KINDS = ("prevalence", "incidence", "cumulative")
@@ -55,7 +56,7 @@ def predictor(model: Model, observe: str, kind: str, scale: float | str) -> Pred
     factor = model.expr(scale) if isinstance(scale, str) else sp.Float(positive(scale, "scale"))
     if is_flow(observe) == (kind == "prevalence"):
         wanted = 'a state, such as "I"' if kind == "prevalence" else 'a flow, such as "S -> I"'
-        raise ValueError(f'kind="{kind}" observes {wanted}, and {quote(observe)} is not one.')
+        raise Refusal(f'kind="{kind}" observes {wanted}, and {quote(observe)} is not one.')
     if kind == "prevalence":
         return Predictor(observe, kind, factor, level=factor * model.expr(observe))
     flows = with_counters(model, [observe]).equations.flows

@@ -13,6 +13,8 @@ from functools import cache, lru_cache
 
 from babel.dates import get_day_names, get_month_names
 
+from epikit.support.errors import Refusal
+
 LANGUAGES = ("en", "de", "es", "fr", "it", "nl", "pt")
 BLANKS = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", ".", "..", ":"}
 UNCOMPUTED = "#UNCOMPUTED"
@@ -139,13 +141,13 @@ def read_dates(
     """Return the date of each text, all read in one order of day and month."""
     coded = [text for text in cells if not is_date(text)]
     if 0 < len(coded) < len(cells):
-        raise ValueError(
+        raise Refusal(
             f'{cells[coded[0]]}: "{coded[0]}" is a bare number among dates. Write it as they are.'
         )
     stored = [text for text in cells if re.match(r"\d{4}-\d\d-\d\d", text)]
     typed = [text for text in cells if re.match(r"\d\d?[-/.]\d\d?[-/.]\d\d", bare(text))]
     if stored and typed and all(int(text[8:10]) <= 12 for text in stored):
-        raise ValueError(
+        raise Refusal(
             f'{cells[stored[0]]}: "{stored[0][:10]}" may have its day and month swapped. A '
             f'spreadsheet does that to the days up to 12, and leaves those like "{typed[0]}" as '
             "text. Check the dates at their source, and write every one as 2020-03-14."
@@ -157,7 +159,7 @@ def read_dates(
     unread = {first: [text for text in cells if not read[text]] for first, read in orders.items()}
     best = min(orders, key=lambda first: len(unread[first]))
     for text in unread[best]:
-        raise ValueError(
+        raise Refusal(
             f'{cells[text]}: "{text}" is not a date with the {"day" if best else "month"} first, '
             f"as {'the other dates have' if dayfirst is None else f'{dayfirst=} asks for'}. "
             "Write every date in one order, and set dayfirst= to match."
@@ -166,14 +168,14 @@ def read_dates(
     short = [re.match(r"(\d\d)\D\d\d\D(\d\d)(?!\d)", bare(text)) for text in cells]
     starts, ends = ({match[i] for match in short if match} for i in (1, 2))
     if dayfirst is None and len(ends) > len(starts):
-        raise ValueError(
+        raise Refusal(
             f'Dates such as "{next(iter(cells))}" may begin with the year. Write years in full, '
             "or pass dayfirst=True or dayfirst=False if the year does come last."
         )
     if dayfirst is None and best and not unread[False]:
         for text, day in dates.items():
             if day != (other := orders[False][text]):
-                raise ValueError(
+                raise Refusal(
                     f'{cells[text]}: "{text}" may be {day:%d %B %Y} or {other:%d %B %Y}, and no '
                     "other date decides. Pass dayfirst=True or dayfirst=False."
                 )
@@ -181,15 +183,13 @@ def read_dates(
     if years and not coded and (earliest := min(years)) < 1969:
         guess = f'{cells[years[earliest]]}: "{years[earliest]}"'
         if max(years) - earliest > 80:
-            raise ValueError(
-                f"{guess} may be in {earliest} or {earliest + 100}. Write years in full."
-            )
+            raise Refusal(f"{guess} may be in {earliest} or {earliest + 100}. Write years in full.")
         notes.append(f"{guess} is read as {earliest}, since {earliest + 100} is still to come.")
     return dates
 
 
-def uncomputed(place: str) -> ValueError:
-    return ValueError(
+def uncomputed(place: str) -> Refusal:
+    return Refusal(
         f"{place} holds a formula that was never computed. Open the workbook in a spreadsheet "
         "program, recalculate it and save it."
     )
@@ -220,14 +220,14 @@ def read_numbers(cells: Mapping[str, str], decimal: str | None, delimiter: str) 
         way_out = ". Correct the cell, or leave it blank if the count is unknown"
         if is_number(text):
             way_out = f' with decimal="{best}". Use one mark throughout, and set decimal= to match'
-        raise ValueError(f'{cells[text]}: "{text[:80]}" is not a number{way_out}.')
+        raise Refusal(f'{cells[text]}: "{text[:80]}" is not a number{way_out}.')
     values = {text: value for text, value in marks[best].items() if value is not None}
     if decimal is None and not unread["."] and not unread[","]:
         for text, value in values.items():
             # Where commas part the cells, a comma within a number groups thousands.
             open_to_doubt = "." in text or ("," in text and delimiter != ",")
             if open_to_doubt and not math.isnan(value) and value != marks[","][text]:
-                raise ValueError(
+                raise Refusal(
                     f'{cells[text]}: "{text}" is {value:g} with decimal="." and '
                     f'{marks[","][text]:g} with decimal=",". Pass the one that is right.'
                 )

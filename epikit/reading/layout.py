@@ -20,6 +20,7 @@ from epikit.reading.cells import (
 from epikit.reading.sources import NAME_ENCODING
 from epikit.reading.weeks import YEAR_NAME, period, unit_named
 from epikit.reading.workbooks import Sheet
+from epikit.support.errors import Refusal
 from epikit.support.spelling import nearest
 
 _DATE_NAME = re.compile(
@@ -95,12 +96,12 @@ class Layout:
         """Return the position of a column that the user named in `argument`."""
         found = self._called(name)
         if len(names := sorted({self.names[j] for j in found})) > 1:
-            raise ValueError(f'"{name}" heads {listing(names)}. Give one of these in {argument}.')
+            raise Refusal(f'"{name}" heads {listing(names)}. Give one of these in {argument}.')
         if len(found) > 1:
-            raise ValueError(f'{len(found)} columns are called "{name}". Rename all but one.')
+            raise Refusal(f'{len(found)} columns are called "{name}". Rename all but one.')
         if not found:
             names = [own for own in self.names if not is_date(own)]
-            raise ValueError(f'{argument} names "{name}", which is no column. {offer(name, names)}')
+            raise Refusal(f'{argument} names "{name}", which is no column. {offer(name, names)}')
         return found[0]
 
 
@@ -183,7 +184,7 @@ def _wide_layout(sheet: Sheet, rows: list[Row], end: int, dated: list[list[int]]
             names = [name.strip() for name in header]
             return Layout(sheet, [number], names, columns, True, rows[i + 1 :], end)
         if not any(dated[i + 1 :]) and sum(map(bool, beneath[columns[0] :])) > len(columns):
-            raise ValueError(
+            raise Refusal(
                 f"Each date in row {number} heads several columns. Keep one column for each date, "
                 f"and delete row {rows[i + 1][0]}."
             )

@@ -11,6 +11,7 @@ import pandas as pd
 from epikit.reading.cells import BLANKS, is_number, plain, words
 from epikit.reading.layout import Layout
 from epikit.reading.rows import OF_COUNTS, OF_NOTES, TOTAL, Record, Scan
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code
 
 _OF_ALL = re.compile(rf"\b{TOTAL.pattern}|^(all|alle|overall|insgesamt|tous|todos|tutti|both)\b")
@@ -32,7 +33,7 @@ def check_repeats(
     total = [(name, text) for name, text in own if _OF_ALL.search(plain(text))]
     choice = as_code(where | dict(total or own[:1])) if own else ""
     if duplicates in (None, "sum") and (own or duplicates) and (total or _holds_its_sum(counts)):
-        raise ValueError(
+        raise Refusal(
             f"Row {records[top][0]} seems to be the total of the other rows for its date, so a sum "
             f"would count each case twice. Read the totals alone with where={choice}, or delete "
             "them. If they are not totals, add up the rows in the file."
@@ -50,7 +51,7 @@ def check_repeats(
         ways += f' If "{counts.name}" is no count and each row is one case, pass line_list=True.'
     one, two = numbers[:2]
     rows = f"Rows {one} and {two} both give" if one != two else f"Row {one} twice gives"
-    raise ValueError(f'{rows} a count for "{records[top][1]}". {ways}')
+    raise Refusal(f'{rows} a count for "{records[top][1]}". {ways}')
 
 
 def _labels(layout: Layout, numbers: list[int], shown: list[int]) -> dict[str, list[str]]:
@@ -84,7 +85,7 @@ def check_numbering(days: pd.Index, records: list[Record], *, line_list: bool = 
     # From week 52 to week 1 is no step of a list that runs newest first.
     if (restarts := (back & (not line_list)) | (steps < -182)).any():
         row, text, _ = records[restarts.argmax() + 1]
-        raise ValueError(
+        raise Refusal(
             f'Row {row}: at "{text}" the numbers start again. If a new year begins, number on, or '
             'add a column "Year". If not, sort the rows, or keep one group of them with where=.'
         )
@@ -103,14 +104,14 @@ def check_dates(days: pd.DatetimeIndex, records: list[Record], *, grouped: bool)
         limit = 300 if gaps.max() > max(300, 10 * usual) else math.inf
     if (back > limit).any():
         (one, before, _), (two, text, _) = records[back.argmax() :][:2]
-        raise ValueError(
+        raise Refusal(
             f'Row {two}: "{text}" is out of order, far from "{before}" in row {one}. Correct a '
             "mistyped year or month. If both are right, sort the dates."
         )
     for end in (0, -1):
         if gaps[end] > max(300, 10 * usual):
             row, text, _ = records[order[end]]
-            raise ValueError(
+            raise Refusal(
                 f'Row {row}: "{text}" is {gaps[end]} days from any other date. Correct its year, '
                 "or remove it."
             )

@@ -17,6 +17,7 @@ from epikit.reading.sources import Source, open_sheets
 from epikit.reading.tables import choose_table
 from epikit.reading.weeks import DAY_NAME, period, read_periods, unit_named
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 
 _RUNNING_TOTAL = re.compile(r"cum|to.date|so.far|running|total.(cases|deaths)")
 
@@ -65,11 +66,11 @@ def read_counts(
         ("duplicates", duplicates, ("sum", "first", "last")),
     ):
         if value is not None and value not in allowed:
-            raise ValueError(f"{name}={value!r} is not one of {', '.join(map(repr, allowed))}.")
+            raise Refusal(f"{name}={value!r} is not one of {', '.join(map(repr, allowed))}.")
     if not isinstance(where, Mapping | None):
         raise TypeError(f'where={where!r} should map columns to values: {{"country": "Peru"}}.')
     if line_list and (column or duplicates):
-        raise ValueError(
+        raise Refusal(
             "line_list=True counts the rows, so leave out column= and duplicates=. If a column "
             'holds numbers of cases, name it, and pass duplicates="sum" in place of line_list=.'
         )
@@ -84,7 +85,7 @@ def read_counts(
     scan = Scan(layout, where)
     if layout.wide:
         if column or dates:
-            raise ValueError(
+            raise Refusal(
                 "The dates are column headers here, so column= and date_column= have nothing to "
                 "name. Leave them out, and choose a row with where=."
             )
@@ -97,7 +98,7 @@ def read_counts(
         if parted(layout, shown):
             notes.append(f'An empty column parts "{name}" from the dates. Is it of another table?')
     if not records:
-        raise ValueError("No dated row is left to read. Add counts, or ask for less in where=.")
+        raise Refusal("No dated row is left to read. Add counts, or ask for less in where=.")
     notes += scan.notes()
 
     places: dict[str, str] = {}
@@ -148,7 +149,7 @@ def _read_times(
     forms = {x: "period" if period(x) else "month" if is_month(x) else "day" for x in cells}
     usual = mode(forms.values())
     if odd := next((text for text in cells if forms[text] != usual), None):
-        raise ValueError(f'{cells[odd]}: "{odd}" is not written as the other dates are. Retype it.')
+        raise Refusal(f'{cells[odd]}: "{odd}" is not written as the other dates are. Retype it.')
     if usual == "period":
         days, unit = read_periods(cells, header, weeks, notes)
     else:
@@ -171,7 +172,7 @@ def _tally(cases: pd.Series, unit: str, notes: list[str]) -> tuple[pd.Series, st
             step = "7D"
             notes.append("The dates are whole weeks apart, so the cases are counted by week.")
     if len(days) == len(cases) >= 10 and len(counts.asfreq(step)) == len(days):
-        raise ValueError(
+        raise Refusal(
             "Every date has just one row, so the rows seem to hold counts: leave out line_list=. "
             "If each is one case after all, add a column of ones as well."
         )

@@ -17,6 +17,7 @@ from epikit.reading.cells import (
     words,
 )
 from epikit.reading.layout import Layout, Wanted, key, listing, meant_as_date, offer
+from epikit.support.errors import Refusal
 
 Record = tuple[int, str, str]  # row, date, count
 TOTAL = re.compile(r"(grand |sub)?(totaa?le?|sum|summe|gesamt)\b")
@@ -48,20 +49,20 @@ def choose_columns(layout: Layout, column: str | None, wanted: Wanted) -> list[i
             return columns[0]
         names = listing([layout.names[j] for j in columns] or layout.names)
         many = "Several columns" if columns else "None of the columns seem to"
-        raise ValueError(f"{hint}{many} hold {what}: {names}. Choose one with {argument}=.")
+        raise Refusal(f"{hint}{many} hold {what}: {names}. Choose one with {argument}=.")
 
     named = [layout.index(name, "date_column=") for name in wanted.dates[-1:]]
     dates = only(named or layout.dated, "dates", "date_column")
     filled = [x for cells in rows for x in cells[dates : dates + 1] if plain(x) not in BLANKS]
     if dates not in layout.dated and filled and not any(map(layout.is_time, filled)):
-        raise ValueError(
+        raise Refusal(
             f'"{layout.names[dates]}" holds "{filled[0]}", which is no date with its year. Write '
             f'it as one, or pass date_column="{layout.names[layout.dated[0]]}".'
         )
     if wanted.line_list:
         for j in counted:
             if any(is_number(x) and x not in ("0", "1") for row in rows for x in row[j : j + 1]):
-                raise ValueError(
+                raise Refusal(
                     f'"{layout.names[j]}" seems to hold counts, so leave out line_list= and pass '
                     f'column="{layout.names[j]}". If each row is one case, rename that column.'
                 )
@@ -71,7 +72,7 @@ def choose_columns(layout: Layout, column: str | None, wanted: Wanted) -> list[i
     counts = only(numbers or counted, "numbers", "column")
     if counts in personal:
         name = layout.names[counts]
-        raise ValueError(f'{hint}If "{name}" does hold counts, pass column="{name}".')
+        raise Refusal(f'{hint}If "{name}" does hold counts, pass column="{name}".')
     return [dates, counts]
 
 
@@ -132,7 +133,7 @@ class Scan:
                 continue
             spilled = len(cells) > width and "".join(cells[width:]).strip()
             if spilled and (layout.wide or layout.dates_in(cells) or layout.dates_in(cells[1:])):
-                raise ValueError(
+                raise Refusal(
                     f"Row {number} has {len(cells)} cells and the header has {width}. Put any cell "
                     f'that holds "{layout.sheet.delimiter}" in quotation marks, and give each '
                     "column a header."
@@ -140,7 +141,7 @@ class Scan:
             # A comma in a number pushes the later cells right: among the notes, or past the end.
             pushed = texts and any(cells[j].isdecimal() for j in texts if j < len(cells))
             if (pushed or len(cells) > longest) and (cut := _cut(cells, last, sure=bool(pushed))):
-                raise ValueError(
+                raise Refusal(
                     f"Row {number}: {cut} may be one number, cut at its comma. If so, put it in "
                     f"quotation marks. If not, write {cut.replace(',', '.0,')}."
                 )
@@ -159,14 +160,14 @@ class Scan:
             if value not in labels[j]:
                 rows = (cells[layout.left :] for n, cells in layout.sheet.rows() if n > top)
                 known = sorted({cells[j] for cells in rows if j < len(cells)})
-                raise ValueError(f'No row has "{wanted}" in "{name}". {offer(wanted, known)}')
+                raise Refusal(f'No row has "{wanted}" in "{name}". {offer(wanted, known)}')
             if near := sorted(x for x in {*labels[j]} if x != value == x.rstrip(".,;*")):
-                raise ValueError(
+                raise Refusal(
                     f'"{name}" has both "{wanted}" and {listing(near)}. Write them alike if they '
                     "are the same, and otherwise rename one."
                 )
             if value and _written_once(labels[j], value, wide=layout.wide):
-                raise ValueError(
+                raise Refusal(
                     f'"{name}" is blank in the rows beneath "{wanted}", as merged cells leave it. '
                     "Write the value in every row, or - in those that have none."
                 )
@@ -174,18 +175,18 @@ class Scan:
     def _dated(self, day: str, number: int) -> bool:
         if day not in self.date_places and self.layout.is_time(day):
             if self.layout.sheet.other_epoch and re.fullmatch(r"\d{5}", day):
-                raise ValueError(
+                raise Refusal(
                     f'Row {number}: "{day}" is a bare number, in a workbook that counts its days '
                     "from 1904 or another unusual year. Format the column as dates."
                 )
             self.date_places[day] = f"Row {number}"
         return day in self.date_places
 
-    def _not_a_date(self, day: str, number: int, column: int) -> ValueError:
+    def _not_a_date(self, day: str, number: int, column: int) -> Refusal:
         if day == UNCOMPUTED:
             return uncomputed(f"Row {number}")
         form = "a whole number" if self.layout.numbered else "a date with its year"
-        return ValueError(
+        return Refusal(
             f'Row {number}: "{day[:80]}" in column "{self.layout.names[column]}" is not {form}. '
             f"Write it as the others are, or remove the {'column' if self.layout.wide else 'row'}."
         )

@@ -19,6 +19,7 @@ import charset_normalizer
 
 from epikit.reading.cells import Row, is_date
 from epikit.reading.workbooks import Sheet, refusing_damage, sheets
+from epikit.support.errors import Refusal
 
 MAX_BYTES = 250_000_000
 TIMEOUT_SECONDS = 30.0
@@ -42,9 +43,9 @@ def open_sheets(source: Source, encoding: str | None) -> list[Sheet]:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return sheets(data)
     if data.startswith((b"\x1f\x8b", b"%PDF")):
-        raise ValueError("This is a gzip or a PDF file. Save its table as CSV or .xlsx.")
+        raise Refusal("This is a gzip or a PDF file. Save its table as CSV or .xlsx.")
     if data[:200].lstrip().lower().startswith((b"<!doctype", b"<html")):
-        raise ValueError("This is a web page. Use its link to the raw CSV or .xlsx file.")
+        raise Refusal("This is a web page. Use its link to the raw CSV or .xlsx file.")
     encoding = encoding or _encoding(data)
 
     def merit(delimiter: str) -> tuple[int, int]:
@@ -60,7 +61,7 @@ def open_sheets(source: Source, encoding: str | None) -> list[Sheet]:
 
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise ValueError(
+        raise Refusal(
             f"The file holds more than the limit of {MAX_BYTES / 1e6:g} MB. "
             "Save the rows and columns that you need as a smaller file."
         )
@@ -83,7 +84,7 @@ def _load(source: Source) -> bytes | str:
     try:
         data = source.read(MAX_BYTES + 1)
     except UnicodeDecodeError:
-        raise ValueError('The file was opened in the wrong encoding. Open it with "rb".') from None
+        raise Refusal('The file was opened in the wrong encoding. Open it with "rb".') from None
     _check_size(len(data))
     return data
 
@@ -113,7 +114,7 @@ def _download(url: str) -> bytes:
 def _encoding(data: bytes) -> str:
     if match := charset_normalizer.from_bytes(data, cp_isolation=ENCODINGS).best():
         return match.encoding
-    raise ValueError(f"The file does not tell its encoding. {NAME_ENCODING}.")
+    raise Refusal(f"The file does not tell its encoding. {NAME_ENCODING}.")
 
 
 def _split(data: bytes, encoding: str, delimiter: str, *, trial: bool = False) -> Iterator[Row]:
@@ -132,7 +133,7 @@ def _split(data: bytes, encoding: str, delimiter: str, *, trial: bool = False) -
     except csv.Error:
         raise _open_quote(line + 1) from None
     except (UnicodeError, LookupError):
-        raise ValueError(f"The file is not {encoding} text. {NAME_ENCODING}.") from None
+        raise Refusal(f"The file is not {encoding} text. {NAME_ENCODING}.") from None
 
 
 def _folds_rows(cells: list[str], delimiter: str) -> bool:
@@ -142,7 +143,7 @@ def _folds_rows(cells: list[str], delimiter: str) -> bool:
     return any(any(map(is_date, row)) or all(map(str.isdecimal, row[:2])) for row in rows)
 
 
-def _open_quote(row: int) -> ValueError:
-    return ValueError(
+def _open_quote(row: int) -> Refusal:
+    return Refusal(
         f'Row {row} has a cell that does not end. Look for a quotation mark (") left open.'
     )

@@ -11,6 +11,7 @@ from epikit.reading.layout import Layout, Wanted, find_layout, key, listing, nam
 from epikit.reading.sources import SAMPLE_ROWS
 from epikit.reading.weeks import DAY_NAME, YEAR_NAME, unit_named
 from epikit.reading.workbooks import Sheet
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code
 
 # Text that marks a row of words as a remark, or as a case with gaps, and not as a header.
@@ -25,7 +26,7 @@ def choose_table(
         names = [own.name for own in sheets if own.name]
         sheets = [own for own in sheets if plain(own.name) == plain(str(sheet))]
         if not sheets:
-            raise ValueError(f"sheet={sheet!r} names no sheet with cells. {offer(sheet, names)}")
+            raise Refusal(f"sheet={sheet!r} names no sheet with cells. {offer(sheet, names)}")
     hidden = [own.name for own in sheets if own.hidden and sheet is None]
     sheets = [own for own in sheets if own.name not in hidden]
     if len(wanted.dates) > 1:
@@ -34,11 +35,11 @@ def choose_table(
     found = found or _search(sheets, replace(wanted, numbered=True))[1]
     if not found and (hidden or not layouts):
         hint = f'To read a hidden sheet, pass sheet="{hidden[0]}". ' if hidden else ""
-        raise ValueError(hint + _why_no_dates(sheets, wanted))
+        raise Refusal(hint + _why_no_dates(sheets, wanted))
     found = found or layouts
     fitting = [layout for layout in found if all(map(layout.has, wanted.names))] or found
     if len(names := list(dict.fromkeys(layout.sheet.name for layout in fitting))) > 1:
-        raise ValueError(f"Several sheets hold dates: {listing(names)}. Choose one with sheet=.")
+        raise Refusal(f"Several sheets hold dates: {listing(names)}. Choose one with sheet=.")
     found = [layout for layout in found if layout.sheet.name == names[0]]
     first = found[0]
     if table is None and all((x.names, x.left) == (first.names, first.left) for x in found):
@@ -46,7 +47,7 @@ def choose_table(
         return replace(first, end=found[-1].end, repeats=len(found) > 1)
     choices = [f"table={i} (row {x.header_row}: {x.title})" for i, x in enumerate(found, start=1)]
     if table not in range(1, len(found) + 1) and (table is not None or len(fitting) > 1):
-        raise ValueError(
+        raise Refusal(
             f"The file holds {len(found)} dated table(s). Choose {listing(choices, quote='')}."
         )
     chosen = fitting[0] if table is None else found[table - 1]

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from epikit.reading.cells import bare, words
+from epikit.support.errors import Refusal
 
 _YEAR = r"(?P<year>1[5-9]\d\d|2[01]\d\d)"
 _NUMBER = r"(?P<mark>(?:[kce]?w|wk|week|se?) ?)?(?P<number>0?[1-9]|[1-4]\d|5[0-3])"
@@ -53,11 +54,11 @@ def read_periods(
     if not (weeks or marked or unit == "week"):
         several_years = len({year for year, _, _ in periods.values()}) > 1
         if several_years and all(n == (year + 1) % 100 for year, n, _ in periods.values()):
-            raise ValueError(f'"{first}" seems to be a season. Write its first day, as 2020-10-01.')
+            raise Refusal(f'"{first}" seems to be a season. Write its first day, as 2020-10-01.')
         way_out = 'If these are weeks, pass weeks="iso" or weeks="mmwr"'
         for text, (_, number, mark) in periods.items():
             if number > 12 or mark or (unit is None and bare(text).isdecimal()):
-                raise ValueError(
+                raise Refusal(
                     f'{cells[text]}: "{text}" is not plainly a month or a week. {way_out}. '
                     "Write months as 2020-03, and days as 2020-03-14."
                 )
@@ -76,14 +77,14 @@ def read_periods(
         if not (start := _week_start(year, week, system)):
             fits = all(_week_start(y, number, other) for y, number, _ in periods.values())
             way_out = f'Pass weeks="{other}", which has one, or correct' if fits else "Correct"
-            raise ValueError(
+            raise Refusal(
                 f'{cells[text]}: "{text}" is in {year}, which has no {system.upper()} week 53. '
                 f"{way_out} the year or the week."
             )
         dates[text] = start
     for (_, a), (text, b) in pairwise(periods.items()):
         if len(periods) > 2 and a[0] == b[0] and abs(a[1] - b[1]) >= 51:
-            raise ValueError(
+            raise Refusal(
                 f'{cells[text]}: at "{text}" the weeks start again, and the year does not change. '
                 "If that is the season's year, give each week its own. If not, sort the rows."
             )

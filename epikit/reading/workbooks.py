@@ -11,6 +11,7 @@ from functools import partial
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from epikit.reading.cells import UNCOMPUTED, Merged, Row
+from epikit.support.errors import Refusal
 
 # An xlsx cell with a formula, and no result or the one that %s matches. Empty text is a result.
 _FORMULA = (
@@ -45,7 +46,7 @@ def refusing_damage() -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # A panic in calamine's Rust is no Exception.
-        raise ValueError(
+        raise Refusal(
             f"The file is not a readable workbook ({str(error)[:80]}). Save it again as .xlsx or "
             "CSV, with no password; unpack it first if it is a zip archive."
         ) from None

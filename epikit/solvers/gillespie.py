@@ -3,11 +3,11 @@
 import numpy as np
 
 from epikit.core.model import Model, refuse_switching
-from epikit.core.noise import Demographic
+from epikit.core.whole_people import check_chain, impossible_rate, whole_counts
 from epikit.solvers.compiled.compiler import as_tuple, reaction_kernel
 from epikit.solvers.ensemble import Ensemble, Job, in_groups
 from epikit.solvers.randomness import REACTIONS, Randomness
-from epikit.support.inputs import quote
+from epikit.support.errors import Refusal
 
 MAX_EVENTS = 10**7
 
@@ -33,7 +33,7 @@ def gillespie_jobs(
         paths, events = np.array(group, dtype=np.uint64), 0
         while len(paths):
             if events > max_events:
-                raise ValueError(
+                raise Refusal(
                     f"Path {paths[0]} passed {max_events:,} events by t = {t[paths[0]]:.4g}. "
                     "Shorten t_end, use fewer people or Demographic noise, or raise max_events."
                 )
@@ -47,12 +47,7 @@ def gillespie_jobs(
                 waits, picks, p, paths, x, t, slot, ends, times, ensemble.saved, rates
             )
             if flow >= 0:
-                state = zip(model.states, x[paths[row]], strict=False)
-                raise ValueError(
-                    f"{quote(equations.flows[flow].text)} has the rate {rates[flow]:g} at "
-                    f"{', '.join(f'{name} = {value:g}' for name, value in state)}. "
-                    "A rate must be finite, never negative, and zero when its source is empty."
-                )
+                raise impossible_rate(model, equations.flows[flow], rates[flow], x[paths[row]])
             events += size
             paths = paths[slot[paths] < len(times)]
             yield 0
@@ -65,18 +60,5 @@ def gillespie_jobs(
 def check_counts(model: Model) -> None:
     """Refuse a model that does not count whole people at rates that hold still."""
     refuse_switching(model, 'method="gillespie"')
-    equations = model.equations
-    if any(not isinstance(source, Demographic) for source in model.noise):
-        problem = "makes its own noise, and takes no other. Pass model.with_noise()."
-    elif equations.compartments + equations.counters != equations.states:
-        problem = 'counts people, so it takes no drift= state. Use "euler" with Demographic noise.'
-    elif equations.uses_time:
-        problem = 'needs rates that hold still between events, but one uses t. Use "euler".'
-    elif fractions := [name for name, value in model.initial.items() if value % 1]:
-        name = fractions[0]
-        problem = f"counts whole people, but {name} starts at {model.initial[name]}. Use counts."
-    elif max(model.initial.values()) > 1e15:
-        problem = 'cannot count more than 1e15 people one by one. Use "euler".'
-    else:
-        return
-    raise ValueError(f'method="gillespie" {problem}')
+    check_chain(model, 'method="gillespie"')
+    whole_counts(model, model.states)

@@ -15,6 +15,7 @@ from epikit.solvers.ode.integrate import ode_jobs
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.sdeint_wrappers import StepFunction, own_step_jobs, sdeint_jobs
 from epikit.solvers.steps.grid import Grid
+from epikit.support.errors import Refusal
 from epikit.support.inputs import one_of, quote
 from epikit.support.progress import Progress
 
@@ -81,7 +82,7 @@ def chosen(choice: str | StepFunction, model: Model, *, max_events: int = MAX_EV
         table = METHODS | {"gillespie": gillespie(max_events)}
         return table[one_of(choice, table, "a method")]
     if model.equations.counters:
-        raise ValueError(
+        raise Refusal(
             'Your own step moves the states, and cannot count along a flow. Use method="euler", '
             "or give the model a state for the total, with drift=."
         )
@@ -117,7 +118,7 @@ def advance(
     try:
         work_through(jobs, progress, threads=threads if method.compiled else 1)
     except NegativeRate as error:
-        raise ValueError(
+        raise Refusal(
             f"The rate of {quote(model.flows[error.args[0]])} went below zero, which "
             f'method="{method.name}" cannot follow. Check the parameters, or use method="euler".'
         ) from None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epikit.core.model import Model, checked_model, with_counters
+from epikit.core.model import Model, checked_model, numbers_of, with_counters
 from epikit.solvers import methods
 from epikit.solvers.ensemble import Ensemble, usable_cores
 from epikit.solvers.gillespie import MAX_EVENTS
@@ -17,6 +17,7 @@ from epikit.solvers.sdeint_wrappers import StepFunction
 from epikit.solvers.steps import defaults
 from epikit.solvers.steps.error_estimate import calm_paths
 from epikit.solvers.steps.grid import USUAL_STEP, Grid, checked_times, resolution
+from epikit.support.errors import Refusal
 from epikit.support.inputs import listed, one_of, positive, whole
 from epikit.support.progress import Progress
 
@@ -86,9 +87,9 @@ class Plan:
             name, counting, max_events=whole(max_events, "max_events", least=1)
         )
         if given is not None and not self.method.order:
-            raise ValueError(f'method="{name}" has no use for dW. Leave it out, or use "euler".')
+            raise Refusal(f'method="{name}" has no use for dW. Leave it out, or use "euler".')
         if self.clip and not self.method.clips:
-            raise ValueError(f'method="{name}" cannot clip. Leave negative= out, or use "euler".')
+            raise Refusal(f'method="{name}" cannot clip. Leave negative= out, or use "euler".')
 
         self.first = self.latest = self._timing(model, None)
         self.grid = self.first.grid
@@ -127,7 +128,7 @@ class Plan:
             )
         states, saved = len(model.states) + len(self.count), len(grid.saved_times)
         if (size := 8 * self.paths * (states * (saved + 3) + 64)) > MAX_BYTES:
-            raise ValueError(
+            raise Refusal(
                 f"{self.paths:,} paths × {saved:,} saved times would take "
                 f"{size / 1e9:,.1f} GB; the limit is {MAX_BYTES / 1e9:g} GB. Reduce paths, or "
                 f"save fewer times, as in save_at=[{t_end:g}]."
@@ -195,7 +196,7 @@ def take_totals(counting: Model, ensemble: Ensemble) -> dict[str, np.ndarray]:
 
 
 def _numbers(model: Model) -> np.ndarray:
-    return np.array([*model.params.values(), *model.initial.values()])
+    return np.array([*numbers_of(model).values()])
 
 
 def _same_times(asked: np.ndarray, saved: np.ndarray, dt: float) -> bool:

@@ -17,6 +17,7 @@ from epikit.core.marks import quantiles
 from epikit.solvers.compiled import kernels
 from epikit.solvers.compiled.cache import load
 from epikit.solvers.steps.grid import Block, Grid
+from epikit.support.errors import Refusal
 from epikit.support.inputs import whole
 
 BROWNIAN, LEVY_AREAS, REACTIONS, FIRST_JUMP_SOURCE = range(4)
@@ -115,7 +116,7 @@ class Randomness:
         """Return every path's jumps within the grid's span, whatever its step."""
         expected = sum(rate for rate, _ in sources) * (grid.t_end - grid.start) * paths
         if expected > MAX_JUMPS:
-            raise ValueError(
+            raise Refusal(
                 f"This run would make about {expected:.3g} jumps; the limit is {MAX_JUMPS:,}. "
                 "Reduce paths, t_end or the rate of jumps or switches."
             )
@@ -213,9 +214,9 @@ def checked_increments(dW: Any, grid: Grid, motions: int, paths: int | None) -> 
         or width != motions
         or paths not in (None, count)
     ):
-        raise ValueError(f"dW has shape {given.shape}. {advice}")
+        raise Refusal(f"dW has shape {given.shape}. {advice}")
     if not np.isfinite(given).all():
-        raise ValueError(f"dW holds NaN or infinity. {advice}")
+        raise Refusal(f"dW holds NaN or infinity. {advice}")
     if steps == grid.steps:  # a sum would copy them
         return given
     return given.reshape(count, grid.steps, steps // grid.steps, motions).sum(axis=2)

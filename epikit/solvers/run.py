@@ -15,6 +15,7 @@ from epikit.core.formulas.symbols import REGIME, TIME
 from epikit.core.model import Model
 from epikit.solvers.ensemble import Ensemble
 from epikit.solvers.ode.integrate import integrate
+from epikit.support.errors import Refusal
 from epikit.support.inputs import finite, quote
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ class Run:
         if not is_flow(formula):
             return _values(self.model, formula, self.t, self.ensemble.saved)
         if (name := counter_of(str(formula), self.model.equations)) not in self._totals:
-            raise ValueError(f'"{name}" was not counted. Simulate again with count=["{name}"].')
+            raise Refusal(f'"{name}" was not counted. Simulate again with count=["{name}"].')
         return self._totals[name].T.copy()
 
     def time_average(self, formula: str | sp.Expr, *, start: float = 0) -> np.ndarray:
@@ -96,7 +97,7 @@ class Run:
         """
         late = self.t >= finite(start, "start")
         if late.sum() < 2:
-            raise ValueError(
+            raise Refusal(
                 f"A time average needs two or more saved times from t = {start} on, and this run "
                 f"has {late.sum()}. Save more with save_at=, or start earlier."
             )
@@ -123,10 +124,10 @@ class Run:
         near 5e-323, and would give a precise, wrong slope.
         """
         if is_flow(formula):
-            raise ValueError(f"The total of {quote(formula)} starts at zero. Take a state's slope.")
+            raise Refusal(f"The total of {quote(formula)} starts at zero. Take a state's slope.")
         first, last, horizon = self.model.evaluate(formula), at_end(self, formula), self.t[-1]
         if not (first > 0 and horizon > 0):
-            raise ValueError(
+            raise Refusal(
                 f"A log slope needs {quote(formula)} to start above zero, and time to pass; it "
                 f"starts at {first:g} and T = {horizon:g}. Use with_initial, or another formula."
             )

@@ -15,6 +15,7 @@ from epikit.core.equations import Equations
 from epikit.core.formulas.algebra import factored, fingerprint
 from epikit.core.formulas.symbols import TIME
 from epikit.core.model import Model
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 
 dt = sp.Dummy("dt")
@@ -80,9 +81,7 @@ def positive(equations: Equations) -> Step:
     Strong order 1. The drift step moves people along the flows, so it conserves them.
     """
     if equations.compartments + equations.counters != equations.own_states:
-        raise ValueError(
-            'method="positive" moves people, so it takes no drift= state. Use "euler".'
-        )
+        raise Refusal('method="positive" moves people, so it takes no drift= state. Use "euler".')
     states, dW = equations.own_states, increments(equations.motions)
     # Stratonovich's correction and the jumps' compensator are no flows: they go with the noise.
     extra = equations.drift_between_jumps - equations.written_drift
@@ -114,7 +113,7 @@ def positive(equations: Equations) -> Step:
 def _per_head(term: sp.Expr, X: sp.Symbol, equations: Equations) -> sp.Expr:
     ratio = sp.factor_terms(term) / X
     if ratio.has(TIME, *equations.own_states):
-        raise ValueError(
+        raise Refusal(
             f'method="positive" needs noise that is a constant times its own state, but {X} has '
             f'the term {quote(term)}. Use ek.noise.Proportional, or method="euler".'
         )
@@ -125,13 +124,13 @@ def check_commutes(model: Model) -> None:
     """Refuse a model whose noise, at its present parameters, Milstein's scheme cannot take."""
     equations = model.equations
     if equations.demographic:
-        raise ValueError(
+        raise Refusal(
             'method="milstein" needs the slope of √rate, which is infinite at zero. With '
             'Demographic noise use "euler", "sdeint.itoSRI2" or "gillespie".'
         )
     off = frozenset(sp.Symbol(name) for name, value in model.params.items() if value == 0)
     if pair := clashing_pair(equations, off):
-        raise ValueError(
+        raise Refusal(
             f"Brownian motions {pair[0]} and {pair[1]} of {quote(model.name)} do not commute, so "
             'Milstein\'s scheme would need their Lévy area. Use method="sdeint.itoSRI2".'
         )

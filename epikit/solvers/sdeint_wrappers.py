@@ -15,6 +15,7 @@ from epikit.solvers.ensemble import Ensemble, Job
 from epikit.solvers.jumps import Jump, solve_with_jumps
 from epikit.solvers.randomness import LEVY_AREAS, Events, Randomness
 from epikit.solvers.steps.grid import Block
+from epikit.support.errors import Refusal
 
 StepFunction = Callable[[float, np.ndarray, float, np.ndarray], np.ndarray]
 # A stretch takes (times, x, dW) through equal steps without a jump. `x` is paths × states,
@@ -64,7 +65,7 @@ def own_step_jobs(
             trail[k] = _checked_result(result, x.T.shape).T
             trail[k, blown_up] = np.nan
             if model.equations.switched and (abs(trail[k, :, -1] - x[:, -1]) > 0).any():
-                raise ValueError(
+                raise Refusal(
                     "Your step(t, x, dt, dW) changed the regime, x[-1]. Return that row as it "
                     "came: the kit makes the switches between your steps."
                 )
@@ -83,7 +84,7 @@ def _checked_result(result: object, shape: tuple[int, ...]) -> np.ndarray:
         array = np.empty(0)
     if array.shape != shape and not (shape[0] == 1 and array.shape == shape[1:]):
         found = f"shape {array.shape}" if isinstance(result, np.ndarray) else type(result).__name__
-        raise ValueError(
+        raise Refusal(
             f"Your step(t, x, dt, dW) returned {found}. It must return the new state, shaped "
             f"like x: (states, paths) = {shape}."
         )

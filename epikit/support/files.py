@@ -1,25 +1,37 @@
 """Write a user's file so that a failure or an interrupt leaves the old one whole."""
 
 import glob
+import html
 import os
 import shutil
 from pathlib import Path
 
 from psutil import pid_exists
 
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 
+_PAGE = """<!doctype html>
+<html lang="en" class="epikit-alone"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+{head}
+</head><body>
+{body}
+</body></html>
+"""
 
-def page_path(path: Path, what: str) -> Path:
-    """Return where to save a web page, or refuse the place; `what` reads like "A report"."""
-    path = path.expanduser()
+
+def save_page(path: str | Path, *, what: str, title: str, head: str, body: str) -> None:
+    """Write a web page, whose `head` and `body` are HTML. `what` reads like "A report"."""
+    path = Path(path).expanduser()
     if path.suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"{what} is a web page. Name it {quote(path.stem + '.html')}.")
+        raise Refusal(f"{what} is a web page. Name it {quote(path.stem + '.html')}.")
     if not (folder := path.resolve().parent).is_dir():
-        raise ValueError(f"There is no folder {quote(folder)}. Make it, or name another.")
+        raise Refusal(f"There is no folder {quote(folder)}. Make it, or name another.")
     if path.exists() and not os.access(path, os.W_OK):
-        raise ValueError(f"{quote(path)} is read-only. Make it writable, or name another file.")
-    return path
+        raise Refusal(f"{quote(path)} is read-only. Make it writable, or name another file.")
+    write_whole(path, _PAGE.format(title=html.escape(title), head=head, body=body).encode())
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -9,9 +9,9 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from epikit.support.errors import Refusal, StillBlank, UnknownName
 from epikit.support.spelling import suggest
 
-BLANK = "is still ..."
 NAME = re.compile(r"[^\W\d]\w*")
 
 
@@ -44,13 +44,13 @@ def one_of(name: object, known: Iterable[str], what: str) -> str:
     choices = list(known)
     if isinstance(name, str) and normalise(name) in choices:
         return normalise(name)
-    raise ValueError(f"{quote(name)} is not {what}. {suggest(name, choices)}")
+    raise UnknownName(f"{quote(name)} is not {what}. {suggest(name, choices)}")
 
 
 def finite(value: Any, what: str) -> float:
     """Return `value` as a float, or refuse what is not a finite real number."""
     if value is ...:
-        raise TypeError(f"{what} {BLANK} Put a number in place of the dots.")
+        raise StillBlank(f"{what} is still ... Put a number in place of the dots.")
     try:
         if isinstance(value, str | bytes | bool):
             raise TypeError
@@ -59,7 +59,7 @@ def finite(value: Any, what: str) -> float:
         advice = "without quotes" if isinstance(value, str) else "such as 0.5"
         raise TypeError(f"{what} is {as_code(value)}. Give a number, {advice}.") from None
     if not math.isfinite(number):
-        raise ValueError(f"{what} is {value}. Give a finite number.")
+        raise Refusal(f"{what} is {value}. Give a finite number.")
     return number
 
 
@@ -67,7 +67,7 @@ def positive(value: object, what: str) -> float:
     """Return `value` as a float above zero."""
     number = finite(value, what)
     if number <= 0:
-        raise ValueError(f"{what} is {value}. Give a number above zero.")
+        raise Refusal(f"{what} is {value}. Give a number above zero.")
     return number
 
 
@@ -77,9 +77,9 @@ def whole(value: Any, what: str, *, least: int, most: float = math.inf) -> int:
         value.is_integer() if isinstance(value, float) else isinstance(value, numbers.Integral)
     )
     if not is_whole or isinstance(value, bool) or value < least:
-        raise ValueError(f"{what} is {value!r}. Give a whole number, {least} or more.")
+        raise Refusal(f"{what} is {value!r}. Give a whole number, {least} or more.")
     if value > most:
-        raise ValueError(f"{what} is {value:,}; the limit is {most:,}. Reduce it.")
+        raise Refusal(f"{what} is {value:,}; the limit is {most:,}. Reduce it.")
     return int(value)
 
 
@@ -94,7 +94,7 @@ def listed(items: Any, what: str) -> tuple[Any, ...]:
         raise TypeError(f"{what} is {as_code(items)}, but takes a list, in square brackets.")
     given = tuple(items)
     if any(item is ... for item in given):
-        raise TypeError(f"An item of {what} {BLANK} Write yours in place of the dots.")
+        raise StillBlank(f"An item of {what} is still ... Write yours in place of the dots.")
     return given
 
 
@@ -102,7 +102,7 @@ def by_name(values: Any, what: str) -> dict[str, Any]:
     """Return a copy of a mapping with its keys checked and normalised."""
     if not hasattr(values, "items"):
         if values is ... or (isinstance(values, set) and ... in values):
-            raise TypeError(f'{what} {BLANK} Give a dictionary, such as {{"name": 1}}.')
+            raise StillBlank(f'{what} is still ... Give a dictionary, such as {{"name": 1}}.')
         is_names = isinstance(values, list | tuple | set) and all(type(v) is str for v in values)
         example = as_code(dict.fromkeys(values if is_names and values else ["name"], 1))
         raise TypeError(
@@ -112,11 +112,11 @@ def by_name(values: Any, what: str) -> dict[str, Any]:
     named = {}
     for key, value in values.items():
         if not isinstance(key, str) or not NAME.fullmatch(normalise(key)):
-            raise ValueError(
+            raise Refusal(
                 f"{quote(key)} in {what} cannot be a name. Use letters, digits and _, and start "
                 "with a letter. labels= gives a name any notation on screen."
             )
         if normalise(key) in named:
-            raise ValueError(f"{quote(key)} is used twice in {what}. Rename one of them.")
+            raise Refusal(f"{quote(key)} is used twice in {what}. Rename one of them.")
         named[normalise(key)] = value
     return named

@@ -5,18 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy import sparse, special
-from scipy.sparse import csgraph
+from scipy import special
 
 from epikit.core.equations import Equations
 from epikit.core.formulas.codegen import numeric
 from epikit.core.model import Model
+from epikit.core.whole_people import whole_counts
 from epikit.solvers.ode.integrate import integrate
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
+from epikit.support.graphs import leads_to
 from epikit.support.inputs import as_code, quote
-from epikit.theory.markov_chain import check_chain, whole_counts
+from epikit.theory.markov_chain import check_infection_chain
 from epikit.theory.rest.assumptions import check_invasion
-from epikit.theory.rest.disease_free import healthy_drift, rest_state, without_cases
+from epikit.theory.rest.disease_free import settled, without_cases
+from epikit.theory.rest.settling import healthy_drift
 from epikit.theory.slopes import slope_at_zero
 
 GENERATIONS = 3  # within which an outbreak's fate is mostly decided
@@ -43,7 +46,7 @@ def outbreak_chance(model: Model) -> float:
     alone. It is the limit of a large population. It is refused if the others would soon move, or
     a case's rates would change with the number of cases, enough to change it by 0.02.
     """
-    check_chain(model, "outbreak_chance")
+    check_infection_chain(model, "ek.outbreak_chance")
     check_invasion(model, noise=False)
     start = np.array([*without_cases(model).values()])
     rates = _rates_per_case(model, start)
@@ -56,14 +59,14 @@ def outbreak_chance(model: Model) -> float:
 
 def _chance(model: Model, rates: Rates) -> float:
     (births, moves, ends), leaving = rates, rates.leaving
-    if not (can_end := _reaches(moves) @ (ends > 0)).all():
-        raise ValueError(
+    if not (can_end := leads_to(moves) @ (ends > 0)).all():
+        raise Refusal(
             f"A case in {model.infected[can_end.argmin()]} stays infected for ever, so no "
             "outbreak is minor. Give it a way out at a positive rate, or leave it out of infected=."
         )
 
     # A line can last only if it leads to types that, among themselves, more than replace a case.
-    offspring, reaches = np.linalg.solve(leaving, births), _reaches(births + moves)
+    offspring, reaches = np.linalg.solve(leaving, births), leads_to(births + moves)
     radii = [abs(np.linalg.eigvals(offspring[np.ix_(c, c)])).max() for c in reaches & reaches.T]
     live = reaches @ (np.array(radii) > 1 + 1e-13)
 
@@ -94,7 +97,7 @@ def _rates_per_case(model: Model, others: np.ndarray, cases: float = 0) -> Rates
             rates = np.array(numeric(equations, terms)(0.0, state, model.values))
         needs_others = flow.source in types and np.delete(rates, types.index(flow.source)).any()
         if needs_others or not (np.isfinite(rates) & (rates >= 0)).all():
-            raise ValueError(
+            raise Refusal(
                 f"{quote(flow.text)} has no steady rate per case while cases are few, so they do "
                 "not act alone. A rate needs a finite slope there, never negative, and must be "
                 "zero when its source is empty. Change it, or count outbreaks in a simulation."
@@ -126,7 +129,7 @@ def _check_cases_act_alone(model: Model, start: np.ndarray, chance: float) -> No
     cases = round(1 / max(one_case, 0.1))
     among_many = _chance(model, _rates_per_case(model, start, cases))
     if abs(among_many - chance) > TOLERANCE:
-        raise ValueError(
+        raise Refusal(
             f"In {quote(model.name)}, cases do not act alone: the rates of a lone case in a large "
             f"population give the chance {chance:.2f}, and those among {cases} give "
             f'{among_many:.2f}. Count the outbreaks in ek.simulate(model, method="gillespie", '
@@ -140,7 +143,7 @@ def _check_others_stay(model: Model, start: np.ndarray, chance: float, horizon: 
     times = np.linspace(0, horizon, GENERATIONS + 1)
     for time, others in zip(times, integrate(model, slopes, start, times).values.T, strict=True):
         if abs((later := _chance(model, _rates_per_case(model, others))) - chance) > TOLERANCE:
-            raise ValueError(
+            raise Refusal(
                 f"The uninfected of {quote(model.name)} do not hold still while an outbreak's fate "
                 f"is decided: the chance is {chance:.2f} among them at the start, and {later:.2f} "
                 f"at t = {time:.3g}. {_start_at_rest(model, start)}"
@@ -150,14 +153,9 @@ def _check_others_stay(model: Model, start: np.ndarray, chance: float, horizon: 
 def _start_at_rest(model: Model, start: np.ndarray) -> str:
     simulate = 'count the outbreaks in ek.simulate(model, method="gillespie", paths=1000).'
     try:
-        rest = rest_state(model)
-    except ValueError:
+        rest = settled(model, None, noise=True).state
+    except Refusal:
         return f"They have no one state of rest, so {simulate}"
     handed_back = dict(zip(model.states, start - [*model.initial.values()], strict=True))
     starts = {x: max(round(rest[x] - handed_back[x]), 0) for x in rest if x not in model.infected}
     return f"Start them at rest, with model.with_initial({as_code(starts)}), or {simulate}"
-
-
-def _reaches(rates: np.ndarray) -> np.ndarray:
-    """Return whether type j leads to type k, in any number of steps or none."""
-    return np.isfinite(csgraph.shortest_path(sparse.csr_matrix(rates > 0)))

@@ -14,6 +14,7 @@ from epikit.core.marks import mean_over_marks
 from epikit.core.model import Model, checked_model
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal, UnknownName
 from epikit.support.inputs import NAME, listed, normalise, quote
 from epikit.theory.positivity import probes
 
@@ -118,7 +119,7 @@ def switching_term(model: Model, V: sp.Expr) -> sp.Expr:
     terms = []
     for i, row in enumerate(rates):
         if values[i].has(sp.zoo, sp.nan):
-            raise ValueError(f"{quote(V)} has no value in regime {i}. Use a function that has.")
+            raise Refusal(f"{quote(V)} has no value in regime {i}. Use a function that has.")
         changes = (_tidy(value - values[i], model.equations.own_states) for value in values)
         terms.append(sum(rate * change for rate, change in zip(row, changes, strict=True)))
     return ByRegime(REGIME, -1, *terms)
@@ -129,7 +130,7 @@ def _read(model: Model, function: str | sp.Expr, constants: Sequence[str]) -> sp
     free = {x: sp.Symbol(x) for x in map(normalise, map(str, listed(constants, "constants")))}
     for name in free:
         if name in (*names, *FUNCTIONS, "ln", MARK.name) or not NAME.fullmatch(name):
-            raise ValueError(
+            raise Refusal(
                 f"{quote(name)} cannot be a free constant: it has a meaning already, or is not one "
                 'name. List only new names, as in constants=["c1", "c2"].'
             )
@@ -137,10 +138,8 @@ def _read(model: Model, function: str | sp.Expr, constants: Sequence[str]) -> sp
         if isinstance(function, sp.Expr):
             return in_own_symbols(function, names | free)
         return read_formula(function, model.equations, free)
-    except ValueError as error:
-        if any(words in str(error) for words in ("not declared", "not a state or a parameter")):
-            raise ValueError(f"{error} If it is a free constant, list it in constants=.") from None
-        raise
+    except UnknownName as error:
+        raise UnknownName(f"{error} If it is a free constant, list it in constants=.") from None
 
 
 def _check_smooth(model: Model, V: sp.Expr) -> None:
@@ -152,7 +151,7 @@ def _check_smooth(model: Model, V: sp.Expr) -> None:
         # sqrt(X^2) is |X| in disguise.
         hidden = part.is_Pow and part.xreplace(known).has(sp.Abs) and (part.exp - 2).is_negative
         if (isinstance(part, _CORNERS) or hidden) and part.has(TIME, *equations.own_states):
-            raise ValueError(
+            raise Refusal(
                 f"{quote(V)} has a corner or a step in {part}, where it has no second derivative, "
                 "so Itô's formula does not apply. Use a smooth function, such as a square or a log."
             )
@@ -173,7 +172,7 @@ def _check_landing(model: Model, V: sp.Expr, landing: dict[sp.Symbol, sp.Expr], 
             before, after, power = (function_of(symbols, e)(*arguments) for e in terms)
             needs_sign = isinstance(part, sp.log) | (power % 1 != 0)
         if np.any((before > 0) & ((needs_sign & (after < 0)) | ((power <= 0) & (after == 0)))):
-            raise ValueError(
+            raise Refusal(
                 f"A jump takes {inside} to {landed}, which can be zero or below, where {part} has "
                 f"no value. Use jumps (and marks) that keep {inside} positive, or another function."
             )

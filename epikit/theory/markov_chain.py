@@ -1,6 +1,7 @@
 """The flows as a chain on whole people, and the mean time until its infection ends."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 import sympy as sp
@@ -8,11 +9,13 @@ from numpy.lib.stride_tricks import as_strided
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from epikit.core.equations import Flow
+from epikit.core.equations import Equations, Flow
 from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model, checked_model
-from epikit.core.noise import Demographic
+from epikit.core.model import Model
+from epikit.core.whole_people import check_chain, event_rate, impossible_rate, whole_counts
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
+from epikit.support.graphs import reached
 from epikit.support.inputs import quote
 from epikit.theory.rest.assumptions import check_carriers
 
@@ -27,7 +30,7 @@ def extinction_time(model: Model) -> float:
 
     It is inf if the infection may never end. The chain may have up to 20,000 states.
     """
-    check_chain(model, "extinction_time")
+    check_infection_chain(model, "ek.extinction_time")
     check_carriers(model, noise=False)
     if not any(whole_counts(model, model.infected)):
         return 0.0
@@ -45,7 +48,7 @@ def extinction_time(model: Model) -> float:
     with np.errstate(all="ignore"):
         times = _mean_times(links, exits[order], band)
     if not (times < LONGEST).all():
-        raise ValueError(
+        raise Refusal(
             f"From some states of {quote(model.name)}, the mean time to extinction is above "
             f"{LONGEST:g}, which is too long to compute. Use fewer people, or a lower R₀."
         )
@@ -55,9 +58,10 @@ def extinction_time(model: Model) -> float:
 def _chain(model: Model) -> sparse.csr_matrix:
     """Return the rates between all states in reach. State 0 is extinction, and 1 the start."""
     equations, flows = model.equations, _flows_that_matter(model)
-    kept = set(equations.infected).union(*map(_needs, flows))
+    kept = _states_that_matter(equations)
     changes = [[flow.change(x) if x in kept else 0 for x in equations.states] for flow in flows]
     moves = [[(i, by) for i, by in enumerate(change) if by] for change in changes]
+    sources = [flow.source and equations.states.index(flow.source) for flow in flows]
     infected = [equations.states.index(x) for x in equations.infected]
     rates_at = numeric(equations, tuple(flow.rate for flow in flows))
 
@@ -66,18 +70,15 @@ def _chain(model: Model) -> sparse.csr_matrix:
     with np.errstate(all="ignore"):
         for number, state in enumerate(states, start=1):  # the list grows as states are found
             rates = rates_at(0.0, np.array(state, dtype=float), model.values)
-            for flow, move, rate in zip(flows, moves, rates, strict=True):
-                if rate == 0:
+            for flow, source, move, rate in zip(flows, sources, moves, rates, strict=True):
+                in_source = math.inf if source is None else state[source]
+                if (possible := event_rate(rate, in_source)) < 0:
+                    raise impossible_rate(model, flow, rate, state)
+                if possible == 0:
                     continue
                 moved = list(state)
                 for i, by in move:
                     moved[i] += by
-                if not 0 < rate < math.inf or -1 in moved:
-                    at = ", ".join(f"{x} = {n}" for x, n in zip(model.states, state, strict=True))
-                    raise ValueError(
-                        f"{quote(flow.text)} has the rate {rate:g} at {at}. A rate must be "
-                        "finite, never negative, and zero when its source is empty."
-                    )
                 after = tuple(moved)
                 if after not in numbers and any(after[i] for i in infected):
                     states.append(after)
@@ -92,16 +93,16 @@ def _chain(model: Model) -> sparse.csr_matrix:
 
 def _flows_that_matter(model: Model) -> list[Flow]:
     """Return the flows that can affect the infected. The rest would only multiply the states."""
-    kept = set(model.equations.infected)
-    while True:
-        flows = [flow for flow in model.equations.flows if {flow.source, flow.target} & kept]
-        if (needed := kept.union(*map(_needs, flows))) == kept:
-            return flows
-        kept = needed
+    states, flows = _states_that_matter(model.equations), model.equations.flows
+    return [flow for flow in flows if {flow.source, flow.target} & states]
 
 
-def _needs(flow: Flow) -> set[sp.Symbol]:
-    return flow.rate.free_symbols | {flow.source} - {None}
+def _states_that_matter(equations: Equations) -> set[sp.Symbol]:
+    needs = defaultdict[sp.Symbol, set[sp.Symbol]](set)
+    for flow in equations.flows:
+        for end in (flow.source, flow.target):
+            needs[end] |= flow.rate.free_symbols | {flow.source} - {None}
+    return reached(equations.infected, needs)
 
 
 def _mean_times(links: sparse.coo_matrix, exits: np.ndarray, band: int) -> np.ndarray:
@@ -131,40 +132,23 @@ def _mean_times(links: sparse.coo_matrix, exits: np.ndarray, band: int) -> np.nd
     return times
 
 
-def _too_large(model: Model, size: str) -> ValueError:
+def _too_large(model: Model, size: str) -> Refusal:
     advice = "Use fewer people"
     if any(flow.source is None for flow in _flows_that_matter(model)):
         advice = (
             "Births can make the states endless: keep the population fixed, with each death a "
             'birth, as in "I -> S: mu*I"'
         )
-    return ValueError(
+    return Refusal(
         f"The chain of {quote(model.name)} has {size}. {advice}, or time the extinctions in "
         'ek.simulate(model, method="gillespie").'
     )
 
 
-def check_chain(model: Model, name: str) -> None:
-    equations = checked_model(model).equations
-    if others := [source for source in model.noise if not isinstance(source, Demographic)]:
-        kind = type(others[0]).__name__
-        problem = f"would ignore the {kind} noise. For the flows alone, pass model.with_noise()."
-    elif equations.compartments != equations.states:
-        problem = "takes no drift= state. Write it with flows, or put a parameter in its place."
-    elif equations.uses_time:
-        problem = "needs rates that do not use t. Put a parameter in its place, or simulate."
-    elif not equations.infected:
-        problem = 'must know who is infected. Say so when you build the model: infected=["I"].'
-    else:
-        return
-    raise ValueError(f"ek.{name} counts whole people at fixed rates, and {problem}")
-
-
-def whole_counts(model: Model, names: tuple[str, ...]) -> tuple[int, ...]:
-    for name in names:
-        if model.initial[name] % 1 or model.initial[name] > 1e15:
-            raise ValueError(
-                f"{name} starts at {model.initial[name]}, but this counts people one by one. "
-                "Start it at a whole number, up to 1e15."
-            )
-    return tuple(int(model.initial[name]) for name in names)
+def check_infection_chain(model: Model, who: str) -> None:
+    """Refuse a model that is no chain on whole people, or does not say who is infected."""
+    check_chain(model, who)
+    if not model.infected:
+        raise Refusal(
+            f'{who} must know who is infected. Say so when you build the model: infected=["I"].'
+        )

@@ -12,9 +12,11 @@ from epikit.core.equations import Equations
 from epikit.core.formulas.algebra import TooLong, can_expand, factored
 from epikit.core.formulas.codegen import numeric
 from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime, KnownMean
-from epikit.core.model import Model
+from epikit.core.model import Model, numbers_of
 from epikit.core.variation import terms_of
 from epikit.solvers.ode.breakpoints import timetable
+from epikit.support.errors import NoFormula, Refusal
+from epikit.support.graphs import leads_to
 from epikit.support.inputs import quote
 
 MAX_REGIMES_IN_A_FORMULA = 5
@@ -57,7 +59,7 @@ class Phases:
 
 def phases(model: Model) -> Phases:
     """Return the model's phases. One with steady rates has a single phase."""
-    numbers = {**model.params, **model.initial}
+    numbers = numbers_of(model)
     return _phases(
         _Timing(model.equations, tuple(map(numbers.get, _clockwork(model.equations))), model)
     )
@@ -111,20 +113,16 @@ def _chain(model: Model) -> tuple[np.ndarray, np.ndarray]:
     )
     rates = rates.reshape(table.shape)
     first = int(model.initial[REGIME.name]) if model.equations.switched else 0
-    regimes = np.flatnonzero(_leads_to(rates)[first])
+    regimes = np.flatnonzero(leads_to(rates)[first])
     rates = rates[np.ix_(regimes, regimes)]
     return regimes, rates - np.diag(rates.sum(axis=1))
 
 
-def _leads_to(rates: np.ndarray) -> np.ndarray:
-    return np.linalg.matrix_power((rates > 0) | np.eye(len(rates), dtype=bool), len(rates))
-
-
 def _shares(model: Model, regimes: np.ndarray, rates: np.ndarray) -> np.ndarray:
     """Return the long-run share of each regime, by the Markov chain tree theorem."""
-    lasting = _leads_to(rates).all(axis=0)
+    lasting = leads_to(rates).all(axis=0)
     if not lasting.any():
-        raise ValueError(
+        raise Refusal(
             f"From regime {model.initial[REGIME.name]:g}, {quote(model.name)} can be caught in "
             "more than one regime, or group of them, that it never leaves. Its long run is then a "
             "matter of luck. Give each a way out, or start in one with Switching(start=…)."
@@ -140,7 +138,7 @@ def mean_formula(model: Model, formula: sp.Expr) -> sp.Expr:
         rates = model.equations.switching_rates
         first = int(model.initial[REGIME.name])
         is_possible = np.array([[rate != 0 for rate in row] for row in rates.tolist()])
-        regimes = np.flatnonzero(_leads_to(is_possible)[first]).tolist()
+        regimes = np.flatnonzero(leads_to(is_possible)[first]).tolist()
         if len(regimes) > MAX_REGIMES_IN_A_FORMULA:
             raise TooLong
         rates = rates[regimes, regimes]
@@ -199,7 +197,7 @@ def _season_mean(model: Model, term: sp.Expr) -> sp.Expr:
     if term.is_polynomial(*term.atoms(sp.sin, sp.cos)):
         speeds = [wave.args[0].diff(TIME) for wave in sp.ordered(term.atoms(sp.sin, sp.cos))]
         if not all(sp.cancel(speed / speeds[0]).is_number for speed in speeds):
-            raise ValueError(
+            raise NoFormula(
                 f"The mean of {term} over a season changes where its waves keep time with each "
                 "other, so no one formula gives it. Write the ratio of their frequencies as a "
                 "number. ek.r0 and ek.growth_rate give the values."
@@ -207,7 +205,7 @@ def _season_mean(model: Model, term: sp.Expr) -> sp.Expr:
         # A product of waves is a sum of waves, of which only the constant has a mean.
         return sp.expand(TR8(term)).as_independent(TIME, as_Add=True)[0]
     if term.free_symbols != {TIME}:
-        raise ValueError(
+        raise NoFormula(
             f"The mean of {term} over a season has no closed form that epikit knows. ek.r0 and "
             "ek.growth_rate give the numbers."
         )

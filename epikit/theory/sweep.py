@@ -15,6 +15,7 @@ import numpy as np
 from epikit.core.model import Model, checked_model, refuse_overridden
 from epikit.solvers.randomness import checked_seed
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal, shown_name
 from epikit.support.inputs import by_name, finite, listed, one_of
 from epikit.support.progress import Progress
 
@@ -52,7 +53,7 @@ def sweep(
         axes[name] = [finite(value, f"A value of {name}") for value in listed(values, name)]
     refuse_overridden(model, axes)
     if not axes or not all(axes.values()):
-        raise ValueError(f'The grid {grid!r} has no cells. Give one like {{"beta": [0.1, 0.2]}}.')
+        raise Refusal(f'The grid {grid!r} has no cells. Give one like {{"beta": [0.1, 0.2]}}.')
     options = _checked_options(function, options, seed)
     cells = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     futures, rows = [], []
@@ -67,7 +68,7 @@ def sweep(
                 try:
                     row = futures[i].result() if futures else _cell(model, cell, function, options)
                 except Exception as error:
-                    row = {"error": f"{type(error).__name__}: {error}"}
+                    row = {"error": f"{shown_name(error)}: {error}"}
                 rows.append(cell | {f"{k}_result" if k in cell else k: v for k, v in row.items()})
                 progress.advance(1)
     finally:

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from tests.fitting.test_fit import IN_BED, RATES, STATE, sir
 
 import epikit as ek
 from tests.families.chance import CASES, TOWN, trial
+from tests.fitting.test_fit import IN_BED, RATES, STATE, sir
 
 
 @pytest.mark.parametrize("kind", ["incidence", "prevalence"])

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
-from tests.fitting.test_fit import NEW, RATES, STATE, TOTAL, sir
 
 import epikit as ek
+from tests.fitting.test_fit import NEW, RATES, STATE, TOTAL, sir
 
 ORIGIN = "2020-12-20"
 ARRIVALS = ek.Model("arrivals", flows=["-> X: a"], params={"a": 50}, initial={"X": 0})

@@ -9,6 +9,8 @@ from itertools import count
 
 import sympy as sp
 
+from epikit.support.errors import NoFormula
+
 MAX_TERMS = 300  # that a product is multiplied out into
 MAX_FACTORED = 20_000  # terms × degree × names of a formula that is factored
 MAX_DEGREE = 30
@@ -17,7 +19,7 @@ MAX_PARTS = 2000  # names, numbers and operations in a formula
 PRIME = 2**61 - 1
 
 
-class TooLong(ValueError):
+class TooLong(NoFormula):
     """A formula has outgrown what anyone could read."""
 
 

@@ -14,6 +14,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from epikit.core.formulas.symbols import TIME, Mean
+from epikit.support.errors import Refusal
 
 if TYPE_CHECKING:
     from epikit.core.equations import Equations
@@ -76,7 +77,7 @@ class _Printer(StrPrinter):
         if expr.is_Number or expr.is_NumberSymbol:
             return repr(float(expr)).replace("inf", language.inf).replace("nan", language.nan)
         if expr.is_Symbol:
-            raise ValueError(f'"{expr}" is not a state or a parameter of this model.')
+            raise Refusal(f'"{expr}" is not a state or a parameter of this model.')
         if expr.is_Add or expr.is_Mul:
             return super()._print(expr, **options)
         inside = [self._print(argument) for argument in expr.args]
@@ -103,7 +104,7 @@ class _Printer(StrPrinter):
             return "0.0"
         if kind in ("exp", "expm1", "log", "sin", "cos", "tan", "Abs", "sign"):
             return f"{library}.{kind.lower()}({inside[0]})"
-        raise ValueError(f"{expr} uses {kind}, which epikit cannot compute. Write it another way.")
+        raise Refusal(f"{expr} uses {kind}, which epikit cannot compute. Write it another way.")
 
 
 class _OneIfZero(sp.Function):

@@ -5,6 +5,7 @@ import re
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 from epikit.support.spelling import GREEK
 
@@ -35,7 +36,7 @@ def checked_label(label: object) -> str:
             rest = inner
         if re.fullmatch(r"([_^]?[^\W_]|[_^]?[+\-*]|[',() ])+", rest):
             return label
-    raise ValueError(
+    raise Refusal(
         f"The label {quote(label)} is not plain notation. Use up to 60 letters, digits, primes, "
         r"_ and ^ with matched braces, Greek letters such as \beta, and \tilde, \bar or \hat."
     )

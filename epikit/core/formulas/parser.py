@@ -17,7 +17,8 @@ from typing import NoReturn
 import sympy as sp
 
 from epikit.core.formulas import parse_errors
-from epikit.support.inputs import BLANK, NAME, normalise, quote
+from epikit.support.errors import Refusal, StillBlank, UnknownName
+from epikit.support.inputs import NAME, normalise, quote
 
 MAX_LENGTH = 1000
 MAX_NESTING = 20
@@ -78,7 +79,7 @@ class Parser:
         if len(text) > MAX_LENGTH:
             self.fail(f"has {len(text):,} characters; the limit is {MAX_LENGTH:,}. Split it up.")
         if "..." in text:
-            self.fail(f"{BLANK} Put a formula in place of the dots.")
+            self.fail("is still ... Put a formula in place of the dots.", StillBlank)
         self.tokens = [*self.tokenise(text), ""]
 
     def tokenise(self, text: str) -> list[str]:
@@ -89,8 +90,8 @@ class Parser:
             self.fail(parse_errors.library_prefix(self.source))
         return [normalise(match[0]) for match in _TOKEN.finditer(text)]
 
-    def fail(self, problem: str) -> NoReturn:
-        raise ValueError(f"{quote(self.source)} {problem}")
+    def fail(self, problem: str, kind: type[Refusal] = Refusal) -> NoReturn:
+        raise kind(f"{quote(self.source)} {problem}")
 
     def take(self, *wanted: str) -> str:
         """Step over the next token and return it if it is wanted; else return ""."""
@@ -178,7 +179,7 @@ class Parser:
             return self.call(token)
         if token in (*FUNCTIONS, "ln"):
             self.fail(f'uses the function "{token}" without brackets. Write {token}(…).')
-        return self.fail(parse_errors.undeclared(token, self.names))
+        return self.fail(parse_errors.undeclared(token, self.names), UnknownName)
 
     def call(self, name: str) -> sp.Expr:
         if name not in (*FUNCTIONS, "ln"):

@@ -1,7 +1,9 @@
 """Read, compare and quote what a learner hands in, whatever it is."""
 
+import linecache
 import re
 import reprlib
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,7 +14,7 @@ import numpy as np
 import sympy
 
 from epikit.core.formulas.paper_notation import parts_of, read_formula
-from epikit.support.inputs import BLANK
+from epikit.support.errors import Refusal, StillBlank, shown_name
 
 
 class Stop(Exception):
@@ -26,14 +28,21 @@ def learners_code(subject: str) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except Exception as error:
-        # A `...` to fill in. NumPy says "ellipsis" of any bad index too, but not in a TypeError.
-        signs = [BLANK, "Ellipsis", "'ellipsis' object", "<class 'ellipsis'>"]
-        if isinstance(error, TypeError):
-            signs.append("ellipsis")
-        if any(sign in str(error) for sign in signs):
+        if _met_a_blank(error):
             raise Stop("unanswered", "") from error
         said = re.sub(r"<(?:function )?([\w.<>]+)[^<>]* at 0x\w+>", r"\1", str(error))
-        raise Stop("wrong", f"{subject} raised {type(error).__name__}: {said}") from error
+        raise Stop("wrong", f"{subject} raised {shown_name(error)}: {said}") from error
+
+
+def _met_a_blank(error: Exception) -> bool:
+    """Return whether a `...` stands in a line that failed, or in a variable within its reach."""
+    for frame, number in traceback.walk_tb(error.__traceback__):
+        line = linecache.getline(frame.f_code.co_filename, number).partition("#")[0]
+        without_indices = re.sub(r"(?<=[\w)\]])\[[^][]*\]", "", line)  # x[..., 0] is no blank
+        values = [*frame.f_locals.values(), *map(frame.f_globals.get, frame.f_code.co_names)]
+        if "..." in without_indices or any(map(is_blank, values)):
+            return True
+    return isinstance(error, StillBlank)
 
 
 def computed(value: Any) -> Any:
@@ -58,7 +67,7 @@ def worked_out(answer: Any) -> Any:
         return answer
     try:
         return read_formula(answer, ())
-    except ValueError as error:
+    except Refusal as error:
         # "0,5" may be a decimal, so a list needs a space after its comma.
         if ", " in answer and len(parts := parts_of(answer)) > 1:
             return worked_out(parts)

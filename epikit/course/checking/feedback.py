@@ -1,9 +1,10 @@
 """What a check or a hint says, and how it looks."""
 
-import html
 import re
 from dataclasses import dataclass
 from typing import Literal
+
+from epikit.views.typeset.escaping import inert
 
 Status = Literal["right", "wrong", "unanswered", "unreadable", "hint"]
 
@@ -44,6 +45,5 @@ class Feedback:
 
 
 def _as_html(text: str) -> str:
-    escaped = re.sub(r"`([^`\n]+)`", r"<code>\1</code>", html.escape(text))
-    # MathJax does not look for a formula across elements, so these stay plain characters.
-    return re.sub(r"[$\\]", r"<span>\g<0></span>", escaped).replace("\n", "<br>")
+    parts = map(inert, re.split(r"`([^`\n]+)`", text))
+    return "".join(f"<code>{part}</code>" if k % 2 else part for k, part in enumerate(parts))

@@ -30,6 +30,7 @@ from epikit.course.checking.answers import (
     wrong_kind,
 )
 from epikit.course.checking.feedback import Feedback, Status
+from epikit.support.errors import Refusal
 from epikit.support.inputs import listed
 
 
@@ -103,9 +104,9 @@ class Exercise:
             read = self._read(self._as_answer(value))
         except Stop as stop:
             problem = stop.args[1] or "It is still blank."
-            raise ValueError(f"The exercise's own answer cannot be read. {problem}") from None
+            raise Refusal(f"The exercise's own answer cannot be read. {problem}") from None
         if value is self.right and not self._same(read, read):
-            raise ValueError("The exercise's own answer is NaN, so no answer could be right.")
+            raise Refusal("The exercise's own answer is NaN, so no answer could be right.")
         return read
 
     def _mistake(self, answer: Any) -> str | None:
@@ -218,7 +219,7 @@ class Algebra(Exercise):
         if isinstance(answer, str):
             try:
                 answer = read_formula(answer, symbols)
-            except ValueError as error:
+            except Refusal as error:
                 raise Stop("unreadable", f"{error}\nYou may use {', '.join(symbols)}.") from error
         elif isinstance(answer, int | float | np.number) and not isinstance(answer, bool):
             answer = sympy.Float(float(answer))

@@ -8,6 +8,8 @@ from typing import Any
 from IPython import get_ipython
 from IPython.display import display
 
+from epikit.support.errors import shown_name
+
 _PACKAGE = Path(__file__).parents[2]
 
 
@@ -29,7 +31,7 @@ def _show(shell: Any, kind: type, error: Exception, trace: TracebackType, **_: A
         return
     places = [f"Line {frame.lineno}: {frame.line}" for frame in frames[: ours.index(True)][-3:]]
     message = error.args[0] if len(error.args) == 1 else error  # KeyError would quote it
-    lines = [*places, f"\x1b[31m{kind.__name__}\x1b[0m: {message}"]
+    lines = [*places, f"\x1b[31m{shown_name(error)}\x1b[0m: {message}"]
     vars(error)["_render_traceback_"] = lambda: lines
     shell.showtraceback((kind, error, trace))
     del vars(error)["_render_traceback_"]  # so that %tb has the rest

@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from epikit.core.model import Model, revised
-from epikit.fitting.free_names import noise_only, with_values
+from epikit.core.model import Model, revised, with_numbers
+from epikit.fitting.free_names import noise_only
 from epikit.fitting.losses import residuals
 from epikit.fitting.particles.filter import Filter
 from epikit.fitting.particles.likelihood import summary
 from epikit.fitting.particles.response_surface import CAREFUL, Point, Surface, Survey
 from epikit.fitting.particles.step import settled_filter
 from epikit.fitting.result import Fit
+from epikit.support.errors import Refusal
 from epikit.support.progress import Progress
 
 REACH = math.log(1000)
@@ -49,12 +50,12 @@ class NoisyFit:
         seed: int,
     ) -> None:
         if setup.method.name == "ode":
-            raise ValueError(
+            raise Refusal(
                 "Without noise the particles would all be alike. Give the model noise, count "
                 'people with method="gillespie", or leave particles= out.'
             )
         if setup.method.name == "gillespie" and (states := guess.keys() & {*counting.states}):
-            raise ValueError(
+            raise Refusal(
                 f'method="gillespie" starts from whole people, so it cannot fit {min(states)}. '
                 "Compare a few starts by their log_likelihood, or use Demographic noise."
             )
@@ -78,9 +79,9 @@ class NoisyFit:
     def height(self, setup: Filter, at: np.ndarray, effort: int) -> tuple[float, float, bool]:
         seed = int(self.surface.rng.integers(2**63))
         try:
-            model = with_values(self.counting, self.values(at))
+            model = with_numbers(self.counting, self.values(at))
             found = setup.run(model, self.dispersion(at), effort * self.particles, seed)
-        except ValueError:  # the solver refuses these values: a rate is negative, say
+        except Refusal:  # the solver refuses these values: a rate is negative, say
             return -math.inf, math.inf, True
         return found.value, found.stderr, found.has_collapsed
 
@@ -99,7 +100,7 @@ class NoisyFit:
 
     def settle_step(self, at: np.ndarray) -> None:
         """Shorten the kit's own step as `likelihood` would at these values."""
-        model, k = with_values(self.counting, self.values(at)), self.dispersion(at)
+        model, k = with_numbers(self.counting, self.values(at)), self.dispersion(at)
         self.setup, _ = settled_filter(
             self.setup, model, self.particles, MOST_WORK,
             lambda setup: setup.run(model, k, self.particles, self.seed),
@@ -118,7 +119,7 @@ class NoisyFit:
             )
             top = survey.top
             if not survey.walks:
-                raise ValueError(
+                raise Refusal(
                     "No particle explains the counts, at any values that were tried. ek.likelihood "
                     "says at which count they fail; mend that, or make a better guess."
                 )
@@ -127,9 +128,9 @@ class NoisyFit:
         estimate = np.where(abs(top.at) < 1e-9, 0.0, top.at)  # rounding, at the wall
         k, params = self.dispersion(estimate), self.values(estimate)
         effort = CAREFUL * self.particles
-        found = self.setup.run(with_values(self.counting, params), k, effort, self.seed)
+        found = self.setup.run(with_numbers(self.counting, params), k, effort, self.seed)
         fitted = revised(
-            with_values(model, params),
+            with_numbers(model, params),
             t_end=float(self.setup.table["day"].iloc[-1]),
             dt=self.setup.dt,
         )

@@ -24,6 +24,7 @@ from epikit.solvers.sdeint_wrappers import StepFunction
 from epikit.solvers.steps.defaults import default_step, short_pulses
 from epikit.solvers.steps.grid import resolution
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.support.inputs import one_of, positive, whole
 from epikit.support.progress import Progress
 
@@ -102,7 +103,7 @@ def likelihood(
     table, notes = observations(counts, kind, loss, Dating(dated, origin, gaps))
     setup, counting = prepare(model, table, predict, loss, dt, method, notes)
     if (dispersion is None) == (loss == "negative_binomial") and dispersion != math.inf:
-        raise ValueError(
+        raise Refusal(
             'loss="negative_binomial" and dispersion= go together, as in dispersion=10: a count '
             "then has the variance μ + μ²/10. Give both, or neither."
         )
@@ -139,12 +140,12 @@ def prepare(
 ) -> tuple[Filter, Model]:
     """Return the filter and the model that it runs, and add to `notes` what is odd in its step."""
     if one_of(loss, LOSSES, "a loss") == "squares":
-        raise ValueError(
+        raise Refusal(
             'Particles are weighed by the chance of each count, and loss="squares" gives none. '
             'Use loss="poisson" or loss="negative_binomial".'
         )
     if table.empty:
-        raise ValueError("No count is left to explain. The first new count only sets the clock.")
+        raise Refusal("No count is left to explain. The first new count only sets the clock.")
     counting = with_counters(model, [] if predict.kind == "prevalence" else [predict.observe])
     scheme = methods.chosen(method or ("euler" if model.noise else "ode"), counting)
     given, last = model.given_dt if dt is None else positive(dt, "dt"), table["day"].iloc[-1]

@@ -25,10 +25,10 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",  # 1/0 is inf, so one bad path cannot stop the others
     "fastmath": {"contract"},  # a*b + c in one rounding; the other flags would defeat NaN checks
 }
-# Numba does not promise these. Kernels allocate nothing, and counting references would triple
-# their time.
-_PRIVATE: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
-_PRIVATE_FOR_HELPERS: dict[str, Any] = _PRIVATE | {"forceinline": True, "no_cpython_wrapper": True}
+# Numba does not promise these, so each is used only if it is known. Kernels allocate nothing, and
+# counting references would triple their time.
+_PRIVATE = {"_nrt": False, "no_cfunc_wrapper": True}
+_FOR_HELPERS = {"forceinline": True, "no_cpython_wrapper": True}
 
 
 @lru_cache(maxsize=128)
@@ -45,25 +45,25 @@ def load(source: str, entry: str, signature: str) -> Callable[..., Any]:
         )
         return getattr(_run(source, Path("kernel.py"), "uncompiled"), entry)
 
-    for private, cache in ((True, True), (True, False), (False, True)):
-        # A read-only folder, a full disk, another process in the way, or a numba that has changed.
-        with suppress(Exception):
-            return _compile(numba, source, entry, signature, private=private, cache=cache)
-    return _compile(numba, source, entry, signature, private=False, cache=False)
+    # A read-only folder, a full disk or another process may be in the way. Any other fault
+    # comes up again without the cache.
+    with suppress(Exception):
+        return _compile(numba, source, entry, signature, cache=True)
+    return _compile(numba, source, entry, signature, cache=False)
 
 
-def _compile(
-    numba: Any, source: str, entry: str, signature: str, *, private: bool, cache: bool
-) -> Callable[..., Any]:
-    options = _OPTIONS | (_PRIVATE if private else {})
+def _compile(numba: Any, source: str, entry: str, signature: str, *, cache: bool) -> Any:
+    def known(options: dict[str, bool]) -> dict[str, bool]:
+        return {k: v for k, v in options.items() if hasattr(numba.core.cpu.CPUTargetOptions, k)}
+
+    options = _OPTIONS | known(_PRIVATE)
     name = "epikit_kernel_" + _digest(f"{source}{signature}{numba.__version__}{options}".encode())
     home = os.environ.get("EPIKIT_CACHE_DIR") or platformdirs.user_cache_dir("epikit")
     file = Path(home, name, "kernel.py").expanduser()
     module = _run(source, file, name)
     for key, function in list(vars(module).items()):
         if inspect.isfunction(function) and key != entry:
-            helper = numba.njit(**options | (_PRIVATE_FOR_HELPERS if private else {}))(function)
-            setattr(module, key, helper)
+            setattr(module, key, numba.njit(**options | known(_FOR_HELPERS))(function))
     if not cache:
         return numba.njit(signature, **options)(getattr(module, entry))
 

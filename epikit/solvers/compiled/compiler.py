@@ -87,7 +87,7 @@ def reaction_kernel(equations: Equations) -> Callable[..., Any]:
     p = f"UniTuple(f8, {len(equations.parameters) + 1})"
     return _load(
         equations,
-        [define("flow_rates", "x, p, rates", body)],
+        [define("flow_rates", "x, p, rates", body), inspect.getsource(kernels.event_rate)],
         kernels.react,
         f"(f8[:, ::1], f8[:, ::1], {p}, u8[::1], f8[:, ::1], f8[::1], i8[::1], u8[:, ::1], "
         "f8[::1], f8[:, :, ::1], f8[::1])",

@@ -1,11 +1,13 @@
 """The inner loops, which numba compiles once for each model.
 
 `compiler.py` joins a loop's source to functions generated from the model, declared below, so
-that they are inlined. A loop may use only NumPy and what this file declares.
+that they are inlined. A loop may use only NumPy and what the compiler joins to it.
 """
 
 import numpy as np
 from numpy import ndarray as Array
+
+from epikit.core.whole_people import event_rate
 
 STATES = INFECTED = MOTIONS = FLOWS = 0
 HAS_JUMPS = False
@@ -175,9 +177,9 @@ def react(
             flow_rates(state, p, rates)
             for j in range(FLOWS):
                 if not 0 <= rates[j] < np.inf:
-                    if state[ends[j, 0]] > 0 or rates[j] == rates[j]:
+                    if (rate := event_rate(rates[j], state[ends[j, 0]])) < 0:
                         return row, j
-                    rates[j] = 0.0  # such as I*log(I) with nobody left: nobody moves
+                    rates[j] = rate
                 total += rates[j]
             t[path] += waits[row, event] / total if total > 0 else np.inf
             while slot[path] < len(times) and times[slot[path]] < t[path]:

@@ -17,6 +17,7 @@ from epikit.core.equations import Equations
 from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.symbols import TIME
 from epikit.core.model import Model
+from epikit.support.errors import Refusal
 
 MAX_MOMENTS = 10**6
 BLOCK = 2**15  # times scanned at once
@@ -33,7 +34,7 @@ class Timetable:
     turns: np.ndarray
 
 
-class TooBusy(ValueError):
+class TooBusy(Refusal):
     """The rates turn too often to be followed."""
 
 

@@ -9,6 +9,7 @@ from epikit.core.model import Model
 from epikit.solvers.ode.breakpoints import TooBusy, timed_steps, timetable
 from epikit.solvers.steps.error_estimate import CalmPath, calm_paths, stray
 from epikit.solvers.steps.grid import USUAL_STEP, Grid, resolution
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 
 ACCURACY = 0.01  # of the path without noise, as a share of how far each state moves
@@ -46,8 +47,8 @@ def default_step(model: Model, t_end: float, method: str = "euler", *, slack: fl
     return dt
 
 
-def unaffordable(model: Model, t_end: float, dt: float, work: float, advice: str) -> ValueError:
-    return ValueError(
+def unaffordable(model: Model, t_end: float, dt: float, work: float, advice: str) -> Refusal:
+    return Refusal(
         f"To follow the rates of {quote(model.name)} until t = {t_end:g} takes dt={dt:g}, and so "
         f"{work:.1e} steps in all, which is too many to start unasked. {advice} Any dt= that you "
         "give is used."

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from epikit.support.errors import Refusal
+
 MAX_STEPS = 10**9
 USUAL_STEP = 0.01
 
@@ -46,7 +48,7 @@ class Grid:
     ) -> None:
         count = (t_end - start) / dt
         if count > MAX_STEPS:
-            raise ValueError(
+            raise Refusal(
                 f"t_end={t_end:g} with dt={dt:g} makes {count:.3g} steps; the limit is "
                 f"{MAX_STEPS:.0e}. Raise dt or shorten t_end."
             )
@@ -92,9 +94,9 @@ def checked_times(save_at: Any, t_end: float) -> np.ndarray:
     except (TypeError, ValueError):
         raise TypeError(f"save_at is {save_at!r}. Give a list of times, such as [0, 1].") from None
     if times.ndim != 1 or not times.size or not np.all(np.diff(times) > 0):
-        raise ValueError("save_at must be a flat list of rising times. Sort it, and drop repeats.")
+        raise Refusal("save_at must be a flat list of rising times. Sort it, and drop repeats.")
     if not (times[0] >= 0 and times[-1] <= t_end * (1 + 1e-12)):
-        raise ValueError(
+        raise Refusal(
             f"save_at runs from {times[0]:g} to {times[-1]:g}, but the run from 0 to {t_end:g}. "
             "Change save_at or t_end."
         )

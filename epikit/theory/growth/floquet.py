@@ -9,14 +9,14 @@ from epikit.core.formulas.codegen import numeric
 from epikit.core.model import Model
 from epikit.solvers.ode.integrate import integrate
 from epikit.theory.conservation import conserved_totals
-from epikit.theory.rest.disease_free import Start, healthy_drift, is_affine
+from epikit.theory.rest.settling import Subsystem, healthy_drift, is_affine
 from epikit.theory.seasons_and_regimes import phases
 
 MAX_SLICES = 2**17
 
 
-def exponent(model: Model, matrix: sp.ImmutableMatrix, begin: Start) -> float | None:
-    """Return the growth rate of y' = `matrix` y, while the states of `begin` follow their cycle.
+def exponent(model: Model, matrix: sp.ImmutableMatrix, drivers: Subsystem) -> float | None:
+    """Return the growth rate of y' = `matrix` y, while the `drivers` follow their cycle.
 
     It is None if they settle on no cycle of the model's period, or six digits are out of reach.
     """
@@ -25,7 +25,9 @@ def exponent(model: Model, matrix: sp.ImmutableMatrix, begin: Start) -> float | 
     for count in 2 ** np.arange(2, 1 + np.log2(MAX_SLICES / len(edges))):
         spans = np.diff(edges).repeat(int(count)) / count
         middles = np.cumsum(spans) - spans / 2
-        states = _along_cycle(begin, edges[-1], tuple(middles)) if begin.states else begin.values
+        states = (
+            _along_cycle(drivers, edges[-1], tuple(middles)) if drivers.states else drivers.values
+        )
         if states is None:
             return None
         with np.errstate(all="ignore"):
@@ -64,42 +66,41 @@ def _rescaled(matrices: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 @lru_cache(maxsize=16)
-def _along_cycle(begin: Start, period: float, times: tuple[float, ...]) -> np.ndarray | None:
-    start = _cycle(begin, period)
-    return None if start is None else _path(begin, start, [0, *times])[:, 1:]
+def _along_cycle(drivers: Subsystem, period: float, times: tuple[float, ...]) -> np.ndarray | None:
+    start = _cycle(drivers, period)
+    return None if start is None else _path(drivers, start, [0, *times])[:, 1:]
 
 
-def _path(begin: Start, start: np.ndarray, times: list[float]) -> np.ndarray:
-    drift = healthy_drift(begin.equations)
-    slopes = [drift[x] if x in begin.states else sp.S.Zero for x in begin.equations.states]
+def _path(drivers: Subsystem, start: np.ndarray, times: list[float]) -> np.ndarray:
+    drift = healthy_drift(drivers.equations)
+    slopes = [drift[x] if x in drivers.states else sp.S.Zero for x in drivers.equations.states]
     floor = 1e-13 * abs(start).max(initial=1e-9)
-    return integrate(begin.model, slopes, start, times, dt=times[-1] / 4096, floor=floor).values
+    return integrate(drivers.model, slopes, start, times, dt=times[-1] / 4096, floor=floor).values
 
 
 @lru_cache(maxsize=16)
-def _cycle(begin: Start, period: float) -> np.ndarray | None:
+def _cycle(drivers: Subsystem, period: float) -> np.ndarray | None:
     """Return all the states at time 0 of the cycle that draws them in, by Newton's method."""
-    model, states = begin.model, begin.equations.states
-    drift = [healthy_drift(begin.equations)[x] if x in begin.states else sp.S.Zero for x in states]
-    numbers = dict(zip(model.states, begin.values, strict=True)) | dict(model.params)
+    model, states = drivers.model, drivers.equations.states
+    drift = [
+        healthy_drift(drivers.equations)[x] if x in drivers.states else sp.S.Zero for x in states
+    ]
+    numbers = dict(zip(model.states, drivers.values, strict=True)) | dict(model.params)
     totals = np.array(conserved_totals(states, [drift], numbers), float)
     free = np.linalg.svd(totals)[2][len(totals) :].T
-    is_linear = is_affine(begin.states, *drift)
+    is_linear = is_affine(drivers.states, *drift)
     # With several cycles, only the flow can say which one it picks.
-    point = near = _path(begin, np.array(begin.values), [0, period * (1 if is_linear else 30)])[
-        :, -1
-    ]
+    horizon = period if is_linear else 30 * period
+    point = near = _path(drivers, np.array(drivers.values), [0, horizon])[:, -1]
     for _ in range(8):
         if not np.isfinite(point).all():
             return None
         size = abs(free.T) @ abs(point) + 1e-6 * abs(point).max(initial=1e-9)
         nudged = [point, *(point + (1e-4 * size * free).T)]
-        ends = np.array([_path(begin, start, [0, period])[:, -1] for start in nudged])
+        ends = np.array([_path(drivers, start, [0, period])[:, -1] for start in nudged])
         monodromy = free.T @ (ends[1:] - ends[0]).T / (1e-4 * size)
-        if (
-            not np.isfinite(ends).all()
-            or abs(np.linalg.eigvals(monodromy)).max(initial=0) > 1 - 1e-5
-        ):
+        is_finite = np.isfinite(ends).all()
+        if not is_finite or abs(np.linalg.eigvals(monodromy)).max(initial=0) > 1 - 1e-5:
             return None
         step = np.linalg.solve(np.eye(len(size)) - monodromy, free.T @ (ends[0] - point))
         point = point + free @ step

@@ -1,17 +1,38 @@
-"""The growth rate of a rare infection: the true threshold of a stochastic model."""
+"""The growth rate of a rare infection: the true threshold of a stochastic model.
+
+While the infected Y are few, their equations are linear, and the coefficients follow the
+uninfected states X, which move as if there were no disease:
+
+    dY = A(X) Y dt + Σ B_j(X) Y dW_j + jumps.
+
+The growth rate is the top Lyapunov exponent of that system, λ = lim ln|Y(t)| / t (Khasminskii,
+Stochastic Stability of Differential Equations, chapter 6). The infection invades if λ > 0.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from epikit.core.model import Model
 from epikit.solvers.compiled.compiler import stepping_kernel
 from epikit.solvers.randomness import checked_seed
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.support.inputs import positive, whole
-from epikit.theory.growth import lyapunov, step_control
-from epikit.theory.growth.invasion import Estimate, Invasion
-from epikit.theory.growth.linearisation import linearise, reduce, terms_by_state
+from epikit.theory.growth.closed_form import closed_form
+from epikit.theory.growth.doubts import doubt, leaves_the_cone
+from epikit.theory.growth.exact import by_algebra
+from epikit.theory.growth.invasion import Estimate, Invasion, set_up
+from epikit.theory.growth.linearisation import States, linearise, terms_by_state
+from epikit.theory.growth.simulation import lyapunov
+from epikit.theory.growth.simulation.step_control import Request, by_simulation
+from epikit.theory.rest.disease_free import At
+
+ROUGH = Request(seed=0, paths=32, steps=10_000, max_steps=40_000, quiet=True)
+
+
+class NeedsSimulation(Refusal):
+    """Algebra does not give the rate, and no simulation was allowed."""
 
 
 @dataclass(frozen=True)
@@ -30,20 +51,21 @@ class Growth:
     evidence: str
     formal: bool
     note: str
+    _model: Model | None = field(default=None, compare=False)  # if a formula may be shown too
 
     @property
     def summary(self) -> str:
         """The rate and verdict in a few words, to the digits that the error supports."""
+        found = f"({self.verdict}, by {self.evidence}{', formal' if self.formal else ''})"
+        if math.isnan(self.value):
+            return found
         value = f"{self.value:+.6g}"
         if self.stderr > 0:
             most = max(6, 3 - math.floor(math.log10(abs(self.value) or 1)))
             digits = min(max(1 - math.floor(math.log10(self.stderr)), 1), most)
             value = f"{self.value:+.{digits}f} ± {max(self.stderr, 10**-digits):.{digits}f}"
         value = value if self.value else value.lstrip("+")
-        found = f"{self.verdict}, by {self.evidence}{', formal' * self.formal}"
-        return (
-            f"λ = {value.replace('-', '−')} ({found})" if self.value == self.value else f"({found})"
-        )
+        return f"λ = {value.replace('-', '−')} {found}"
 
     def __repr__(self) -> str:
         return f"Growth rate {self.summary}\n{self.note}"
@@ -51,7 +73,7 @@ class Growth:
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         from epikit.views.typeset.growth import with_formula
 
-        return with_formula(self, vars(self).get("_model"))
+        return with_formula(self, self._model) if self._model else {}
 
 
 @explained
@@ -75,70 +97,63 @@ def growth_rate(
     seed, paths = checked_seed(seed), whole(paths, "paths", least=4, most=100_000)
     t_end = None if t_end is None else positive(t_end, "t_end")
     dt = None if dt is None else positive(dt, "dt")
-    request = step_control.Request(seed, paths, t_end, dt)
-    return _growth(Invasion(model, at), lambda part: step_control.estimate(part, request))
+    return growth_of(model, at, Request(seed, paths, t_end, dt))
 
 
-def rate_by_algebra(model: Model) -> Growth | None:
-    """Return the growth rate if it needs no simulation. Fast enough for a slider."""
-    invasion = Invasion(model)
-    if all(part.by_algebra for part in invasion.parts):
-        return _growth(invasion, _roughly)
-    return None
+def growth_of(model: Model, at: At, request: Request | None) -> Growth:
+    """Set the problem up, find the rate of each group of infected states, and judge the largest."""
+    invasion = set_up(model, at)
+    return _judged(invasion, rates_by_group(invasion, request))
 
 
-def rough_growth_rate(model: Model) -> Growth:
-    """Return the growth rate from a fraction of a second's simulation, on one thread."""
-    return _growth(Invasion(model), _roughly)
+def rates_by_group(invasion: Invasion, request: Request | None) -> dict[States, Estimate]:
+    """Return rates whose largest is the invasion's. With no `request`, nothing is simulated."""
+    system, form = invasion.system, invasion.form
+    is_one_group = len(form.groups) == 1
+    if (is_one_group or not form.is_cyclic) and (exact := by_algebra(invasion)):
+        return {system.equations.infected: exact}
+    if is_one_group:
+        if request is None:
+            raise NeedsSimulation("This needs some seconds of simulation.")
+        return {system.equations.infected: by_simulation(invasion, request)}
+    # Simulated together, two strains would give the luckier one's rate on each path.
+    rates: dict[States, Estimate] = {}
+    for group in form.groups:
+        rates |= rates_by_group(set_up(system.model, invasion.at, group), request)
+    return rates
 
 
-def prepare(model: Model) -> None:
-    """Compile now what a simulated rate would need, unless algebra serves at all parameters."""
-    whole_system = linearise(model.equations, model.equations.infected)
-    shaken = frozenset(x for x, terms in terms_by_state(whole_system).items() if any(terms[1:]))
-    shaken &= set(model.equations.own_states)
-    for group in reduce(whole_system, frozenset(), shaken).groups:
-        linear = linearise(model.equations, group)
-        if reduce(linear, frozenset(), shaken).rate is None:
-            stepping_kernel(lyapunov.with_tallies(linear), lyapunov.renormalised_step)
-
-
-def pace(part: Invasion) -> tuple[float, float, float]:
-    """Return the best step, the longest and the horizon, for a simulation that has one try."""
-    run = step_control._Simulation(part, step_control.Request(0, 32))
-    if (run.starts != run.starts[0]).any():
-        raise ValueError("The disease-free process has several states to settle in.")
-    # The infected states' own rates need no short step, but cost less accuracy with one.
-    longest = step_control.STEP / max(run.fastest_outside, run.fastest / 8)
-    return step_control.STEP / run.fastest, longest, step_control.HORIZON * run.slowest
-
-
-def _roughly(part: Invasion) -> Estimate:
-    return step_control.estimate(
-        part, step_control.Request(0, 32, steps=10_000, most=40_000, quiet=True)
-    )
-
-
-def _growth(invasion: Invasion, simulate: Callable[[Invasion], Estimate]) -> Growth:
-    """Return the rate of the group that grows fastest, unless another leaves that in doubt."""
-    found = {part: part.by_algebra or simulate(part) for part in invasion.parts}
-    part = max(found, key=lambda part: (math.isnan(found[part].value), found[part].value))
-    value, stderr, note, reason = found[part]
-    if len(found) > 1:
-        names = ", ".join(map(str, part.linear.infected))
+def _judged(invasion: Invasion, rates: dict[States, Estimate]) -> Growth:
+    """Return the rate of the group that grows fastest, or of one that has no number."""
+    group = max(rates, key=lambda group: (math.isnan(rates[group].value), rates[group].value))
+    value, stderr, note, reason, evidence = rates[group]
+    if len(rates) > 1:
+        names = ", ".join(map(str, group))
         note += f" That is for {names}, which no other group of infected states outgrows."
-    formal = invasion.leaves_the_cone
+    formal = leaves_the_cone(invasion.system)
     if formal and not math.isnan(value):
         note += " The linear system leaves the positive cone: this is the rate of its size."
-    grows = value > 2 * stderr
-    decays = all(other.value < -2 * other.stderr for other in found.values())
-    if not (reason or grows or decays):
-        reason = "The rate cannot be told from zero."
-    if invasion.doubt:
-        reason, note = invasion.doubt, f"{found[part].reason} {note}".strip()
-    verdict = "undecided" if reason else "grows" if grows else "decays"
-    evidence = "algebra" if part.by_algebra else "simulation"
-    growth = Growth(value, stderr, verdict, evidence, formal, f"{reason}\n{note}".strip())
-    if evidence == "algebra" and not invasion.at:  # for its display, and so not among its fields
-        vars(growth)["_model"] = invasion.model
-    return growth
+
+    verdict = "undecided"
+    if objection := doubt(invasion):
+        reason, note = objection, f"{reason} {note}".strip()
+    elif not reason:
+        if value > 2 * stderr:
+            verdict = "grows"
+        elif all(rate.value < -2 * rate.stderr for rate in rates.values()):
+            verdict = "decays"
+        else:
+            reason = "The rate cannot be told from zero."
+    model = invasion.system.model if evidence == "algebra" and not invasion.at else None
+    return Growth(value, stderr, verdict, evidence, formal, f"{reason}\n{note}".strip(), model)
+
+
+def precompile(model: Model) -> None:
+    """Compile now what a simulated rate would need, unless algebra serves at all parameters."""
+    everyone = linearise(model.equations, model.equations.infected)
+    noisy = frozenset(x for x, terms in terms_by_state(everyone).items() if any(terms[1:]))
+    noisy &= set(model.equations.own_states)
+    for group in closed_form(everyone, frozenset(), noisy).groups:
+        linear = linearise(model.equations, group)
+        if closed_form(linear, frozenset(), noisy).rate is None:
+            stepping_kernel(lyapunov.with_tallies(linear), lyapunov.renormalised_step)

@@ -4,9 +4,7 @@ Near the disease-free state the infected states follow x' = (F − V) x, where F
 infections and V every other change. R₀ is the largest modulus of an eigenvalue of F V⁻¹.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -23,13 +21,15 @@ from epikit.core.formulas.algebra import (
 from epikit.core.formulas.codegen import numeric
 from epikit.core.model import Model
 from epikit.support.calls import explained
+from epikit.support.errors import NoFormula, Refusal
 from epikit.support.inputs import quote
 from epikit.theory.reproduction.signs import check_signs
 from epikit.theory.reproduction.varying import varying_r0
 from epikit.theory.rest.assumptions import warn_of_jumps
-from epikit.theory.rest.disease_free import At, NeverRests, Rest, healthy_drift, overrides, settled
+from epikit.theory.rest.disease_free import At, Rest, overrides, settled
 from epikit.theory.rest.formulas import fixed_exponents, rest_formulas
 from epikit.theory.rest.newton import top_rate
+from epikit.theory.rest.settling import NeverRests, healthy_drift
 from epikit.theory.seasons_and_regimes import mean_formula, varies
 from epikit.theory.slopes import slope_at_zero
 
@@ -43,12 +43,19 @@ def r0(model: Model, *, at: At = None) -> float:
     `at={"S": 500}` puts other values in the disease-free state. Under seasons or switching, it is
     the factor by which new infections must be divided for the growth rate to be zero.
     """
-    value = r0_of(model, at, may_simulate=True)
+    value = _r0(model, at, may_simulate=True)
     warn_of_jumps(model)
     return value
 
 
-def r0_of(model: Model, at: At, *, may_simulate: bool) -> float:
+def quick_r0(model: Model) -> float:
+    """Return R₀, unless it needs a simulation."""
+    value = _r0(model, None, may_simulate=False)
+    warn_of_jumps(model)
+    return value
+
+
+def _r0(model: Model, at: At, *, may_simulate: bool) -> float:
     try:
         rest = settled(model, at, noise=False)
         check_signs(model, rest.state)
@@ -63,10 +70,10 @@ def r0_of(model: Model, at: At, *, may_simulate: bool) -> float:
 
 def _number(model: Model, rest: Rest) -> float:
     with np.errstate(all="ignore"):
-        code = _code(model.equations)
+        code = numeric(model.equations, _entries(model.equations))
         entries = np.array(code(0.0, np.array([*rest.state.values()]), model.values))
     if not np.isfinite(entries).all():
-        raise ValueError(
+        raise Refusal(
             f"The rates of {quote(model.name)} have no finite slope at its disease-free state, so "
             "it has no R₀. Look for a power of the infected below one, as in sqrt(I), or a rate "
             "that depends on their mix, as max(I, J) does. If a rate divides by zero there, give "
@@ -74,7 +81,7 @@ def _number(model: Model, rest: Rest) -> float:
         )
     F, V = entries.reshape(2, len(model.infected), -1)
     if top_rate(-V[None], abs(V)) >= 0:
-        raise ValueError(
+        raise Refusal(
             f"The transition matrix V of {quote(model.name)} is singular or unstable: even without "
             "new infections the infected states do not empty, so R₀ has no finite value. Give "
             "each a way out at a positive rate, and list every infection in new_infections=."
@@ -82,7 +89,7 @@ def _number(model: Model, rest: Rest) -> float:
     eigenvalues = np.linalg.eigvals(np.linalg.solve(V, F))
     radius = float(abs(eigenvalues).max())
     if eigenvalues.real.max() < 0.999 * radius:  # which rates of one sign never allow
-        raise ValueError(
+        raise Refusal(
             f"In {quote(model.name)}, a negative rate between infected states makes a case's "
             "infections add up to less than none, so it has no R₀. Check the rates' signs and "
             "shares; ek.growth_rate still gives the growth rate."
@@ -100,11 +107,11 @@ def r0_formula(model: Model, *, at: At = None) -> sp.Expr:
     rest, equations = settled(model, at, noise=False), model.equations
     is_varying = varies(equations, _matrices(equations))
     if is_varying and len(equations.infected) > 1:
-        raise ValueError(
+        raise NoFormula(
             f"{quote(model.name)} has several infected states, whose mix changes with the season "
             "or the regime, so R₀ has no formula. ek.r0(model) gives its value."
         )
-    r0_of(model, at, may_simulate=False)  # where there is no number, there is no formula
+    _r0(model, at, may_simulate=False)  # where there is no number, there is no formula
     fixed = fixed_exponents(model, _matrices(equations))
     F, V = _matrices(model.equations, tuple(fixed.items()))
     state = rest_formulas(
@@ -124,7 +131,7 @@ def r0_formula(model: Model, *, at: At = None) -> sp.Expr:
         radii = [_radius(K[b, b], rank) for b, rank in zip(blocks, ranks, strict=True)]
         readable(sp.Tuple(*radii))
     except TooLong:
-        raise ValueError(
+        raise NoFormula(
             f"The formula for R₀ of {quote(model.name)} is too long to read. ek.r0(model) gives "
             "its value."
         ) from None
@@ -163,7 +170,7 @@ def _routes(stay: sp.Expr) -> sp.Expr:
 def _rank(K: sp.Matrix, model: Model) -> int:
     rank = K.applyfunc(fingerprint).to_DM(sp.GF(PRIME)).rank()
     if rank > 2:
-        raise ValueError(
+        raise NoFormula(
             f"R₀ of {quote(model.name)} is a root of a polynomial of degree up to {rank}, which "
             "has no readable formula. ek.r0(model) gives its value."
         )
@@ -186,13 +193,12 @@ def _matrices(
 ) -> tuple[sp.Matrix, sp.Matrix]:
     """Return F and V with nobody infected, with numbers for the parameters in `fixed`."""
     infected = equations.infected
-    infections = [flow for flow in equations.flows if flow.infects]
-    if not infections:
-        raise ValueError(
+    if not any(flow.infects for flow in equations.flows):
+        raise Refusal(
             "No flow leads from an uninfected compartment into an infected one, so R₀ has nothing "
             'to count. Name the infections when you build the model: new_infections=["-> I"].'
         )
-    new = sp.Matrix([sum(flow.rate for flow in infections if flow.target == x) for x in infected])
+    new = sp.Matrix([equations.new_infections(x) for x in infected])
     change = sp.Matrix([equations.written_drift[equations.states.index(x)] for x in infected])
 
     def slopes(rates: sp.Matrix) -> sp.Matrix:
@@ -203,6 +209,6 @@ def _matrices(
 
 
 @lru_cache(maxsize=128)
-def _code(equations: Equations) -> Callable[..., list[Any]]:
+def _entries(equations: Equations) -> tuple[sp.Expr, ...]:
     F, V = _matrices(equations)
-    return numeric(equations, (*F, *V))
+    return (*F, *V)

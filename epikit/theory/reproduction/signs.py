@@ -12,6 +12,7 @@ import sympy as sp
 from epikit.core.equations import Equations, Flow
 from epikit.core.flows import Route
 from epikit.core.model import Model
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 from epikit.theory.seasons_and_regimes import phases
 from epikit.theory.slopes import slope_at_zero
@@ -66,5 +67,5 @@ def check_signs(model: Model, state: Mapping[str, float]) -> None:
     for inflow, in_each_phase in zip(inflows(equations), values, strict=True):
         if in_each_phase.min() < -ROUNDING * abs(values).max():
             if inflow.infects:
-                raise ValueError(inflow.message)
+                raise Refusal(inflow.message)
             warnings.warn(inflow.message, NegativeTransfer, stacklevel=5)

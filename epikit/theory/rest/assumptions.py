@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core.equations import Equations, generic_point
 from epikit.core.formulas.symbols import MARK, TIME
 from epikit.core.marks import numeric_mean
 from epikit.core.model import Model, checked_model
+from epikit.support.errors import Refusal
 from epikit.support.inputs import as_code, quote
 from epikit.theory.rest.newton import Abs
 from epikit.theory.seasons_and_regimes import phases, varies
@@ -20,14 +21,14 @@ def check_invasion(model: Model, *, noise: bool = True) -> None:
     """Raise unless one can ask whether a rare infection invades. `noise` looks at the noise too."""
     equations = checked_model(model).equations
     if not equations.infected:
-        raise ValueError(
+        raise Refusal(
             f"{quote(model.name)} has no infected states, so it has no disease-free state and no "
             'threshold. Name them when you build it: infected=["I"].'
         )
     _check_time(model, noise=noise)
     if found := _first_import(model, noise=noise):
         check_carriers(model, noise=noise)
-        raise ValueError(
+        raise Refusal(
             "With nobody infected, {} still changes by {}, which is not zero. ".format(*found)
             + "With imported infections there is no disease-free state and no threshold. Remove "
             "that term, or set its parameter to zero."
@@ -39,7 +40,7 @@ def check_carriers(model: Model, *, noise: bool) -> None:
     found = _first_import(model, noise=noise)
     if found and (carriers := _unlisted_carriers(model.equations)):
         everyone = [x for x in model.states if x in {*carriers, *model.infected}]
-        raise ValueError(
+        raise Refusal(
             f"The infection can come back from {', '.join(sorted(carriers))}: with nobody in "
             f"{', '.join(model.infected)}, {found[0]} still changes by {found[1]}. "
             f"List every state that carries it: infected={as_code(everyone)}."
@@ -50,7 +51,9 @@ def _first_import(model: Model, *, noise: bool) -> tuple[sp.Symbol, sp.Expr] | N
     """Return an infected state that changes with nobody infected, and the term that moves it."""
     equations = model.equations
     places, terms = _imports(equations, noise)
-    values = abs(phases(model).values(model, equations, terms, _anywhere(model))).sum(axis=1)
+    values = abs(
+        phases(model).values(model, equations, terms, generic_point(len(model.states)))
+    ).sum(axis=1)
     return next((place for place, value in zip(places, values, strict=True) if value != 0), None)
 
 
@@ -74,11 +77,10 @@ def _unlisted_carriers(equations: Equations) -> set[str]:
 
 def _check_time(model: Model, *, noise: bool) -> None:
     equations = model.equations
-    if equations.period is None and (
-        equations.written_drift.has(TIME) or noise * equations.uses_time
-    ):
+    uses_time = equations.uses_time if noise else equations.written_drift.has(TIME)
+    if uses_time and equations.period is None:
         flows = [flow.text for flow in equations.flows if flow.rate.has(TIME)]
-        raise ValueError(
+        raise Refusal(
             f"{quote(flows[0] if flows else model.name)} uses t. Thresholds need rates that hold "
             "still, or repeat. If they repeat, say after how long: ek.Model(…, period=365). If "
             "not, put a parameter in place of t, or simulate."
@@ -91,7 +93,7 @@ def check_steady(model: Model) -> None:
     if varies(equations, equations.written_drift):
         is_timed = equations.written_drift.has(TIME)
         way = "Put a parameter in place of t" if is_timed else "Pass model.with_noise()"
-        raise ValueError(
+        raise Refusal(
             f"The rates of {quote(model.name)} change with {'t' if is_timed else 'the regime'}, so "
             f"it has no rest points. {way}, with the values to hold still; or simulate."
         )
@@ -119,22 +121,19 @@ def _has_mean(size: sp.Expr, law: Any, model: Model) -> bool:
     equations = model.equations
     values = dict(zip(equations.parameters, model.values, strict=True)) | {TIME: np.e}
     for scale in (1e-3, 1, 1e9) if size != 0 else ():
-        at = values | dict(zip(equations.states, scale * _anywhere(model), strict=True))
+        at = values | dict(
+            zip(equations.states, scale * generic_point(len(model.states)), strict=True)
+        )
         if not size.has(MARK):
             mean, spread = model.evaluate(size, {x.name: v for x, v in at.items()}), 0.0
         else:
             try:
                 mean, spread = (numeric_mean(g, law, at) for g in (size, Abs(size)))
-            except ValueError:
+            except Refusal:
                 return True
         if not abs(mean) <= 1e-9 * spread:
             return True
     return False
-
-
-def _anywhere(model: Model) -> np.ndarray:
-    """Return a state that is no special point of any rate."""
-    return np.sqrt(np.arange(2, len(model.states) + 2))
 
 
 @lru_cache(maxsize=128)

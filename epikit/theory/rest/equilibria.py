@@ -6,8 +6,9 @@ import numpy as np
 
 from epikit.core.model import Model
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.theory.rest.assumptions import check_steady, warn_of_jumps
-from epikit.theory.rest.disease_free import rest_state
+from epikit.theory.rest.disease_free import settled
 from epikit.theory.rest.newton import Field
 
 if TYPE_CHECKING:
@@ -75,8 +76,8 @@ class _Search:
         self.random = np.random.default_rng(0)
         start = np.array([*model.initial.values()])
         try:
-            known = np.array([*rest_state(model).values()])
-        except ValueError:  # other rest points may still exist
+            known = np.array([*settled(model, None, noise=True).state.values()])
+        except Refusal:  # other rest points may still exist
             known = start
         people = np.array([x in equations.compartments for x in equations.states])
         unit = np.where(people, known[people].sum() or start[people].sum(), abs(known))

@@ -9,9 +9,12 @@ import sympy as sp
 from epikit.core.formulas.algebra import TooLong, factored, fingerprint, readable
 from epikit.core.model import Model
 from epikit.core.shorthands import vocabulary
+from epikit.support.errors import NoFormula
+from epikit.support.graphs import reached
 from epikit.support.inputs import quote
 from epikit.theory.conservation import conserved_totals
-from epikit.theory.rest.disease_free import Rest, healthy_drift, reached
+from epikit.theory.rest.disease_free import Rest
+from epikit.theory.rest.settling import healthy_drift
 
 Formulas = dict[sp.Symbol, sp.Expr]
 
@@ -42,7 +45,7 @@ def rest_formulas(
             if (found := _solved(conditions, [*drift], model, rest)) is not None:
                 return found | given
     names = ", ".join(f'"{x}": …' for x in needed)
-    raise ValueError(
+    raise NoFormula(
         f"epikit found no formula for the disease-free state of {quote(model.name)}. Give one, or "
         f"the numbers from ek.disease_free(model), with at={{{names}}}. ek.r0(model) needs none."
     )

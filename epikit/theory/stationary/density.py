@@ -18,6 +18,7 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import ArrayLike
 
 from epikit.core.model import Model
+from epikit.support.errors import Refusal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,7 +99,7 @@ class Stationary:
     def mean(self) -> float:
         """Return the mean, which a heavy tail can make infinite."""
         if math.isnan(mean := self._moment(1) / self._moment(0)):
-            raise ValueError(
+            raise Refusal(
                 f"Both tails of {self._state} are so heavy that it has no mean. Use cdf(x)."
             )
         return mean
@@ -178,7 +179,7 @@ def solve_density(
         attracts = _fades(state, *(side * pulls + (1 if math.isfinite(end) else -1)))
         if not _fades(state, *decay[-1]) or (attracts and not reflected):
             fate = "reach or tend to" if attracts else "spend ever more of their time near"
-            raise ValueError(
+            raise Refusal(
                 f"{state} has no stationary density between {axis.low:g} and {axis.high:g}, where "
                 f"it starts: paths {fate} {end:g}. Change the parameters or the start, or simulate."
             )
@@ -234,8 +235,8 @@ def _fades(state: str, nearly: float, rate: float) -> bool:
     return rate > _FLAT
 
 
-def _cannot_tell(state: str, reason: str) -> ValueError:
-    return ValueError(
+def _cannot_tell(state: str, reason: str) -> Refusal:
+    return Refusal(
         f"epikit cannot tell the stationary law of {state}: {reason}. Simulate, and draw "
         'run.plot("histogram").'
     )

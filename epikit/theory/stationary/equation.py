@@ -16,6 +16,7 @@ from epikit.core.formulas.algebra import can_expand, factored
 from epikit.core.model import Model, checked_model
 from epikit.core.noise import Brownian, Demographic, OnParameter, Proportional
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.support.inputs import one_of, quote
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.stationary.density import Axis, Stationary, solve_density
@@ -46,7 +47,7 @@ def stationary(model: Model, state: str) -> Stationary:
     if any(abs(end - start) < _NEAR for end in ends):
         start += _NEAR * sum(side for side in (-1, 1) if _pushes(terms, start, side))
     if not terms(start)[1] > 0 or any(abs(end - start) < _NEARER for end in ends):
-        raise ValueError(
+        raise Refusal(
             f"No noise moves {x} at its start, {model.initial[x.name]:g}, so it spreads into no "
             "density. Start it elsewhere, or add noise; ek.equilibria(model) gives rest points."
         )
@@ -80,7 +81,7 @@ def _check_counts_people(
         slope = float(line.diff(x))
         below = law.cdf(-float(line.subs(x, 0)) / slope)
         if (share := below if slope > 0 else 1 - below) > MAX_NEGATIVE:
-            raise ValueError(
+            raise Refusal(
                 f"Under Demographic noise, {y} is below zero for {share:.1%} of the time: it holds "
                 "too few people for that noise to stand for them. For their own law, count them: "
                 'ek.simulate(model, method="gillespie", paths=1000).plot("histogram").'
@@ -95,12 +96,12 @@ def _closed_equation(model: Model, x: sp.Symbol) -> tuple[list[sp.Expr], dict[sp
     equations = model.equations
     for source in model.noise:
         if not isinstance(source, Proportional | OnParameter | Brownian | Demographic):
-            raise ValueError(
+            raise Refusal(
                 f"The formula for a stationary density takes Brownian noise only, and would ignore "
                 f"{type(source).__name__}. Leave that out with with_noise(…), or simulate."
             )
     if equations.uses_time:
-        raise ValueError(
+        raise Refusal(
             f"{quote(model.name)} uses t, so its law need never settle. Put a parameter in its "
             "place, or simulate."
         )
@@ -125,13 +126,13 @@ def _closed_equation(model: Model, x: sp.Symbol) -> tuple[list[sp.Expr], dict[sp
     terms = [term.xreplace(known).xreplace(numbers) for term in pushes[-1, :]]
     terms = [factored(term) if term.free_symbols - {x} else term for term in terms]
     if others := sp.Tuple(*terms).free_symbols - {x}:
-        raise ValueError(
+        raise Refusal(
             f"The equation of {x} also needs {', '.join(sorted(map(str, others)))}, which no "
             "conserved total fixes, and the formula holds in one dimension only. Simulate, and "
             'draw run.plot("histogram").'
         )
     if terms[0].has(sp.DiracDelta, sp.nan, sp.zoo):
-        raise ValueError(
+        raise Refusal(
             f"The Itô drift of {x} is not defined. Look for a division by zero, or for a step in "
             "noise that is read in Stratonovich's sense."
         )

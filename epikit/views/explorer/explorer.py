@@ -11,13 +11,13 @@ from typing import Any
 
 from IPython.display import display
 
-from epikit.core.model import Model, checked_model
+from epikit.core.model import Model, checked_model, numbers_of, with_numbers
 from epikit.solvers.plan import A_FRAME, Plan
 from epikit.solvers.run import Run
 from epikit.solvers.simulate import simulate
 from epikit.support.calls import explained
 from epikit.support.inputs import one_of
-from epikit.theory.growth.rate import Growth, prepare
+from epikit.theory.growth.rate import Growth, precompile
 from epikit.views import page
 from epikit.views.explorer import readings
 from epikit.views.explorer.controls import Controls, in_colab
@@ -171,14 +171,14 @@ class Explorer:
         self._report()
 
     def _values(self) -> str:
-        numbers = {**self.model.params, **self.model.initial}
+        numbers = numbers_of(self.model)
         return ", ".join(f"{name} = {numbers[name]:.4g}" for name in self.sliders) or "the model"
 
     def _place_controls(self, model: Model) -> None:
         self._placing = True
         try:
             for name, slider in self.sliders.items():
-                slider.value = {**model.params, **model.initial}[name]
+                slider.value = numbers_of(model)[name]
             self._controls.view.value = self._screen.view
         finally:
             self._placing = False
@@ -193,8 +193,7 @@ class Explorer:
 
     def _rerun(self) -> None:
         values = {name: slider.value for name, slider in self.sliders.items()}
-        starts = {name: values.pop(name) for name in self._start.states if name in values}
-        model = self._start.with_params(values).with_initial(starts)
+        model = with_numbers(self._start, values)
         self._run, self.model = self._plan.run(model, quiet=True), model
         self._find_growth()
 
@@ -243,7 +242,7 @@ class Explorer:
 
     def _find_growth(self) -> None:
         """Take the growth rate from algebra now, or from a simulation once the hand rests."""
-        self._growth = readings.quick_growth(self.model)
+        self._growth = readings.find_growth(self.model, simulate=False)
         if self._timer:
             self._timer.cancel()
         if self._growth is None and self._on_screen:
@@ -251,7 +250,7 @@ class Explorer:
             self._timer.start()
 
     def _simulate_growth(self, model: Model) -> None:
-        growth = readings.slow_growth(model)
+        growth = readings.find_growth(model, simulate=True)
         with self._lock:
             if model is self.model and self._close_widgets.alive:
                 self._growth = growth
@@ -284,7 +283,7 @@ class Explorer:
         if self._growth is None:
             self._simulate_growth(self.model)
         elif isinstance(self._growth, Growth):
-            prepare(self.model)
+            precompile(self.model)
         if in_colab():  # nothing there could hide a still picture while the widget lives
             return
         # Not "run this cell": in a lesson that was just opened, it needs those above it.

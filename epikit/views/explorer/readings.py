@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 import sympy as sp
 
 from epikit.core.model import Model
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
-from epikit.theory.growth.rate import Growth, rate_by_algebra, rough_growth_rate
-from epikit.theory.reproduction.next_generation import r0_of
-from epikit.theory.rest.assumptions import warn_of_jumps
+from epikit.theory.growth.rate import ROUGH, Growth, NeedsSimulation, growth_of
+from epikit.theory.reproduction.next_generation import quick_r0
 
 Readouts = Mapping[str, str | sp.Expr | Callable[[Model], float | str]]
 
@@ -26,41 +26,28 @@ def checked_readouts(model: Model, readouts: Readouts | None) -> Readouts:
             try:
                 checked[label] = model.expr(readout)
                 model.evaluate(readout)
-            except ValueError as error:
-                raise ValueError(f"The readout {quote(label)} has no value. {error}") from None
+            except Refusal as error:
+                raise Refusal(f"The readout {quote(label)} has no value. {error}") from None
         elif not callable(readout):
             raise TypeError(f"The readout {quote(label)} is {readout!r}, but {advice}")
     return checked
 
 
-def quick_growth(model: Model) -> Growth | str | None:
-    """Return the growth rate if algebra gives it, None if it needs a simulation, or why not."""
+def find_growth(model: Model, *, simulate: bool) -> Growth | str | None:
+    """Return the growth rate, or why there is none, or None if it needs a simulation."""
     try:
-        return rate_by_algebra(model)
-    except ValueError as error:
+        return growth_of(model, None, ROUGH if simulate else None)
+    except NeedsSimulation:
+        return None
+    except Refusal as error:
         return str(error)
-
-
-def slow_growth(model: Model) -> Growth | str:
-    """Return a short simulation's growth rate, or why there is none."""
-    try:
-        return rough_growth_rate(model)
-    except ValueError as error:
-        return str(error)
-
-
-def quick_r0(model: Model) -> float:
-    """Return R₀, unless it needs a simulation."""
-    value = r0_of(model, None, may_simulate=False)
-    warn_of_jumps(model)
-    return value
 
 
 def _value(model: Model, readout: str | sp.Expr | Callable[[Model], float | str]) -> float | str:
     if not isinstance(readout, str | sp.Expr):
         return readout(model)
     if math.isnan(value := model.evaluate(readout)):
-        raise ValueError("A readout's formula has no value at these numbers.")
+        raise Refusal("A readout's formula has no value at these numbers.")
     return value
 
 

@@ -12,7 +12,8 @@ import sympy as sp
 from epikit.core import noise
 from epikit.core.formulas.codegen import numeric
 from epikit.core.formulas.symbols import REGIME, ByRegime
-from epikit.core.model import Model, refuse_overridden, revised
+from epikit.core.model import Model, numbers_of, refuse_overridden, revised
+from epikit.support.errors import Refusal
 from epikit.support.inputs import finite, one_of, positive
 from epikit.views.explorer.controls import in_colab
 
@@ -53,8 +54,8 @@ def make_sliders(model: Model, choice: Choice, *, counting: bool) -> dict[str, w
         choice = dict.fromkeys(names)
     refuse_overridden(model, choice)
     if model.equations.switched and REGIME.name in choice:
-        raise ValueError("The regime has no slider. Set the first one in Switching(start=…).")
-    numbers, sliders = {**model.params, **model.initial}, {}
+        raise Refusal("The regime has no slider. Set the first one in Switching(start=…).")
+    numbers, sliders = numbers_of(model), {}
     for given, limits in choice.items():
         name = one_of(given, numbers, "a parameter or a state of this model")
         value, role = numbers[name], _role(model, name)
@@ -85,14 +86,10 @@ def _symbol(model: Model, name: str | sp.Symbol, suffix: str = "") -> str:
 
 def _checked(name: str, limits: Any) -> tuple[float, float, float]:
     if not isinstance(limits, tuple | list) or len(limits) not in (2, 3):
-        raise ValueError(
-            f"The slider {name} has {limits!r}. Give (low, high) or (low, high, step)."
-        )
+        raise Refusal(f"The slider {name} has {limits!r}. Give (low, high) or (low, high, step).")
     low, high = (finite(end, f"An end of the slider {name}") for end in limits[:2])
     if low >= high:
-        raise ValueError(
-            f"The slider {name} runs from {low:g} to {high:g}. Put the lower end first."
-        )
+        raise Refusal(f"The slider {name} runs from {low:g} to {high:g}. Put the lower end first.")
     return low, high, positive(limits[2], f"The step of {name}") if len(limits) == 3 else 0.0
 
 

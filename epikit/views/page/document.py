@@ -5,7 +5,8 @@ from html import escape
 from importlib.util import find_spec
 from pathlib import Path
 
-from epikit.support.files import page_path, write_whole
+from epikit.support.errors import Refusal
+from epikit.support.files import save_page
 from epikit.views.explorer.controls import BUTTONS
 from epikit.views.page.javascript import Json
 from epikit.views.page.recipes import VERSION
@@ -31,22 +32,6 @@ _EXPLORER = """<div class="epikit-page tex2jax_ignore mathjax_ignore" data-frame
 <script type="application/json">{recipe}</script>
 </div>"""
 
-_FILE = """<!doctype html>
-<html lang="en" class="epikit-alone">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{title}</title>
-{assets}
-</head>
-<body><main>
-<h1>{title}</h1>
-{explorer}
-</main></body>
-</html>
-"""
-
 
 def assets() -> list[Path]:
     """Return the style sheet and the scripts that a page with explorers loads once, in order."""
@@ -62,7 +47,7 @@ def assets() -> list[Path]:
 def embed(recipe: Json) -> str:
     """Return the HTML of one explorer, for a page that loads `assets`."""
     if recipe.get("version") != VERSION:
-        raise ValueError("This recipe is from another version of epikit. Run its explorer again.")
+        raise Refusal("This recipe is from another version of epikit. Run its explorer again.")
     sliders = (
         _SLIDER.format(value=recipe["numbers"][slider["index"]], **slider)
         for slider in recipe["sliders"]
@@ -84,11 +69,10 @@ def embed(recipe: Json) -> str:
     )
 
 
-def save(recipe: Json, path: Path) -> None:
+def save(recipe: Json, path: str | Path) -> None:
     """Write one file that holds the explorer and all that it needs."""
-    path = page_path(path, "A saved explorer")
     tags = {".css": "<style>\n{}</style>", ".js": "<script>\n{}</script>"}
     inline = (tags[file.suffix].format(file.read_text(encoding="utf-8")) for file in assets())
-    title = escape(recipe["name"])
-    page = _FILE.format(title=title, assets="\n".join(inline), explorer=embed(recipe))
-    write_whole(path, page.encode())
+    head = "\n".join(['<link rel="icon" href="data:,">', *inline])
+    body = f"<main>\n<h1>{escape(recipe['name'])}</h1>\n{embed(recipe)}\n</main>"
+    save_page(path, what="A saved explorer", title=recipe["name"], head=head, body=body)

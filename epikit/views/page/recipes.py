@@ -6,11 +6,12 @@ import numpy as np
 import sympy as sp
 
 from epikit.core.flows import is_flow
-from epikit.core.model import Model
+from epikit.core.model import Model, numbers_of
 from epikit.solvers import schemes
 from epikit.solvers.gillespie import MAX_EVENTS
 from epikit.solvers.ode.breakpoints import mixes_time_and_state, timed_steps
 from epikit.solvers.plan import A_FRAME, Plan
+from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
 from epikit.views.page import labels
 from epikit.views.page.javascript import Json, along_path, at_start, law_table, stepper
@@ -35,7 +36,7 @@ def recipe(explorer: "Explorer") -> Json:
     model, view, options = explorer._start, explorer._first_view, explorer._options
     plan = Plan(model, budget=A_FRAME, **options)
     _check_travels(model, plan.method.name, options, explorer._show)
-    numbers, is_ode = {**model.params, **model.initial}, plan.method.name == "ode"
+    numbers, is_ode = numbers_of(model), plan.method.name == "ode"
     ranges = {name: (slider.min, slider.max) for name, slider in explorer.sliders.items()}
     sliders = [
         {
@@ -73,7 +74,7 @@ def recipe(explorer: "Explorer") -> Json:
 
 def _check_travels(model: Model, method: str, options: Json, show: Shown) -> None:
     if flows := [*filter(is_flow, [show] if isinstance(show, str) else show or ())]:
-        raise ValueError(f"A page does not count flows. Take {quote(flows[0])} out of show=.")
+        raise Refusal(f"A page does not count flows. Take {quote(flows[0])} out of show=.")
     if callable(options.get("method")):
         problem = f"its step {quote(method)} is written in Python"
     elif method not in (*SCHEMES, "ode", "gillespie"):
@@ -82,7 +83,7 @@ def _check_travels(model: Model, method: str, options: Json, show: Shown) -> Non
         problem = "its noise is an array given as dW="
     else:
         return
-    raise ValueError(
+    raise Refusal(
         f"The explorer of {quote(model.name)} cannot run in a page: {problem}. A page draws its "
         'own noise, for method="euler", "milstein", "positive", "ode" or "gillespie".'
     )

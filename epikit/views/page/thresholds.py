@@ -8,44 +8,33 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 
-from epikit.core.model import Model, revised
-from epikit.theory.growth import lyapunov
+from epikit.core.model import Model
+from epikit.support.errors import Refusal
 from epikit.theory.growth.formula import growth_formula
-from epikit.theory.growth.invasion import Invasion
-from epikit.theory.growth.linearisation import reduce
-from epikit.theory.growth.rate import pace, rate_by_algebra
-from epikit.theory.growth.step_control import LEGS
-from epikit.theory.reproduction.next_generation import r0_formula
+from epikit.theory.growth.rate import growth_of
+from epikit.theory.growth.simulation.portable import Group, Pace, Portable
+from epikit.theory.reproduction.next_generation import quick_r0, r0_formula
 from epikit.theory.reproduction.signs import inflows
-from epikit.theory.reproduction.varying import SHARE, thinned
-from epikit.theory.rest.disease_free import settled
-from epikit.theory.rest.formulas import rest_formulas
-from epikit.views.explorer.readings import quick_r0
+from epikit.theory.reproduction.varying import thinned
 from epikit.views.page.javascript import Json, at_start, stepper
-from epikit.views.page.valid_ranges import Ranges, sampled, trusted
+from epikit.views.page.valid_ranges import Ranges, sampled, valid_ranges
 
-Pace = tuple[float, float, float]  # as `pace` gives it
 FEWEST_STEPS, MOST_STEPS = 10_000, 40_000  # a path
 
 
 def r0_plan(model: Model, ranges: Ranges) -> Json:
     """Return the way to R₀. Without a formula, new infections are thinned until none grow."""
-
-    def with_few_infections(model: Model) -> Model:
-        params = {**model.params, SHARE.name: 1.0}
-        return revised(model, equations=thinned(model.equations), params=params)
-
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always", UserWarning)
         try:
             quick_r0(model)
             try:
                 plan = _by_formula(model, ranges, r0_formula(model), quick_r0)
-            except ValueError:
+            except Refusal:
                 if model.equations.switched:
                     raise
-                plan = _by_simulation(model, ranges, with_few_infections)
-        except ValueError as error:
+                plan = _by_simulation(model, ranges, thinned)
+        except Refusal as error:
             return _no_way(error)
     note = next((str(w.message) for w in said if w.category is UserWarning), "")
     return plan | {"note": note, "inflows": _inflows(model)}
@@ -66,16 +55,16 @@ def growth_plan(model: Model, ranges: Ranges) -> Json:
     """Return the way to the growth rate."""
 
     def by_algebra(model: Model) -> float:
-        growth = rate_by_algebra(model)
-        if growth is None or growth.formal or (growth.value and growth.verdict == "undecided"):
-            raise ValueError("Algebra gives no plain verdict.")
+        growth = growth_of(model, None, request=None)
+        if growth.formal or (growth.value and growth.verdict == "undecided"):
+            raise Refusal("Algebra gives no plain verdict.")
         return growth.value
 
-    with suppress(ValueError):
+    with suppress(Refusal):
         return _by_formula(model, ranges, growth_formula(model), by_algebra)
     try:
         return _by_simulation(model, ranges, lambda model: model)
-    except ValueError as error:
+    except Refusal as error:
         return _no_way(error)
 
 
@@ -95,44 +84,35 @@ def _by_formula(
         return gap <= 1e-7 * model.evaluate(size) < math.inf
 
     if not agrees(model):
-        raise ValueError("Its formula does not hold.")
-    return {"formula": at_start(model, [formula, size]), "trusted": trusted(model, ranges, agrees)}
+        raise Refusal("Its formula does not hold.")
+    return {
+        "formula": at_start(model, [formula, size]),
+        "trusted": valid_ranges(model, ranges, agrees),
+    }
 
 
 def _by_simulation(model: Model, ranges: Ranges, changed: Callable[[Model], Model]) -> Json:
     """Return the linearised steps of the `changed` model, with a pace that suits the ranges."""
-    first = Invasion(changed(model))
-    equations, rest = first.model.equations, _rest(first)
-    groups = reduce(first.linear, frozenset(), frozenset()).groups
+    portable = Portable(changed(model))
+    linear = portable.linear
 
     def pace_for(model: Model) -> Pace:
-        parts = [Invasion(changed(model), None, group) for group in groups]
-        for part in parts:
-            if part.doubt:
-                raise ValueError(part.doubt)
-            if (part.tail_shape or 0) > 0.5:
-                raise ValueError("Rare bursts decide the rate. ek.growth_rate says what it can.")
-            starts = [part.model.evaluate(rest[x]) for x in part.linear.states]
-            if not np.allclose(starts, part.start, rtol=1e-6, atol=0):
-                raise ValueError("The disease-free state has no formula.")
-        best, longest, horizons = zip(*map(pace, parts), strict=True)
-        return min(best), min(longest), max(horizons)
+        return portable.pace(changed(model))
 
     def suits(model: Model) -> bool:
-        _, longest, needed = pace_for(model)
+        pace = pace_for(model)
         # As from a user, a quarter of the horizon will do. Both numbers were rounded.
-        return step <= 1.02 * longest and needed / 4 <= 1.02 * horizon
+        return step <= 1.02 * pace.longest_step and pace.horizon / 4 <= 1.02 * horizon
 
-    is_random = bool(first.linear.motions or first.linear.jumps)
-    most = MOST_STEPS * (1 if is_random else 4)
+    most = MOST_STEPS if linear.motions or linear.jumps else 4 * MOST_STEPS
     step, horizon = _compromise(pace_for(model), sampled(model, ranges, pace_for), most)
     return {
-        "systems": [_system(model, Invasion(first.model, None, group), rest) for group in groups],
+        "systems": [_system(model, group) for group in portable.groups()],
         "dt": step,
         "horizon": horizon,
-        "legs": LEGS.tolist(),
-        "period": at_start(model, [equations.period if first.linear.uses_time else sp.S.Zero]),
-        "trusted": trusted(model, ranges, suits),
+        "legs": portable.legs.tolist(),
+        "period": at_start(model, [linear.period if linear.uses_time else sp.S.Zero]),
+        "trusted": valid_ranges(model, ranges, suits),
     }
 
 
@@ -141,7 +121,7 @@ def _compromise(at_first: Pace, everywhere: list[Pace], most: int) -> tuple[floa
     _, longest_at_first, needed_at_first = at_first
     spare = math.sqrt(most * longest_at_first / (needed_at_first / 4))
     if spare < 1:
-        raise ValueError("Its time scales are too far apart for a page. Use ek.growth_rate.")
+        raise Refusal("Its time scales are too far apart for a page. Use ek.growth_rate.")
     (best, longest, _), needed = np.min(everywhere, axis=0), np.max(everywhere, axis=0)[2]
     step = min(max(best, needed / most), longest)
     step = max(step, min(needed / 4 / most, longest_at_first / spare))
@@ -149,28 +129,12 @@ def _compromise(at_first: Pace, everywhere: list[Pace], most: int) -> tuple[floa
     return float(f"{step:.3g}"), float(f"{horizon:.3g}")
 
 
-def _system(model: Model, part: Invasion, rest: dict[sp.Symbol, sp.Expr]) -> Json:
-    linear, infected = part.linear, part.linear.infected
-    system = lyapunov.with_tallies(linear)
-    index = system.states.index
-    starts = [sp.S.One if x in infected else rest.get(x, sp.S.Zero) for x in system.states]
-    return stepper(model, system, lyapunov.renormalised_step) | {
-        "start": at_start(model, starts),
-        "infected": [*map(index, infected)],
-        "people": [index(x) for x in linear.compartments if x not in infected],
-        "hasLightTail": part.tail_shape is not None,  # a heavy one was refused
-        "tally": index(lyapunov.LOG_GROWTH),
+def _system(model: Model, group: Group) -> Json:
+    equations, index = group.equations, group.equations.states.index
+    return stepper(model, equations, Portable.scheme) | {
+        "start": at_start(model, group.starts),
+        "infected": [*map(index, equations.infected)],
+        "people": [index(x) for x in equations.compartments if x not in equations.infected],
+        "hasLightTail": group.has_light_tail,
+        "tally": index(Portable.tally),
     }
-
-
-def _rest(invasion: Invasion) -> dict[sp.Symbol, sp.Expr]:
-    """Return where the disease-free process starts: as formulas, or failing those as numbers."""
-    model, own = invasion.model, invasion.model.equations.own_states
-    rest = {x: sp.Float(invasion.state[x.name]) for x in invasion.linear.states}
-    with suppress(ValueError):
-        wanted = {x for x in rest if x in own and x not in invasion.linear.infected}
-        found = rest_formulas(model, settled(model, None, noise=True), wanted, {}, {})
-        formulas = {x: model.expr(found[x]) for x in wanted}
-        if all(math.isclose(model.evaluate(formulas[x]), rest[x], rel_tol=1e-6) for x in wanted):
-            rest |= formulas
-    return rest

@@ -12,21 +12,22 @@ from typing import TypeVar
 
 import numpy as np
 
-from epikit.core.model import Model
+from epikit.core.model import Model, numbers_of, with_numbers
+from epikit.support.errors import Refusal
 
 Ranges = Mapping[str, tuple[float, float]]
 Found = TypeVar("Found")
 CORNERS = INSIDE = 32
 
 
-def trusted(model: Model, ranges: Ranges, holds: Callable[[Model], bool]) -> list[list[float]]:
+def valid_ranges(model: Model, ranges: Ranges, holds: Callable[[Model], bool]) -> list[list[float]]:
     """Return, for each slider, a range around its start in which `holds` wherever it was tried."""
 
     @cache
     def fails(*point: float) -> bool:
         try:
             return not holds(_moved(model, ranges, np.array(point)))
-        except ValueError:
+        except Refusal:
             return True
 
     start, box = _start_and_box(model, ranges)
@@ -49,13 +50,13 @@ def sampled(model: Model, ranges: Ranges, measure: Callable[[Model], Found]) -> 
     """Return `measure` across the ranges, wherever it has a value."""
     found = []
     for point in _probes(*_start_and_box(model, ranges)):
-        with suppress(ValueError):
+        with suppress(Refusal):
             found.append(measure(_moved(model, ranges, point)))
     return found
 
 
 def _start_and_box(model: Model, ranges: Ranges) -> tuple[np.ndarray, np.ndarray]:
-    numbers = {**model.params, **model.initial}
+    numbers = numbers_of(model)
     start = np.array([numbers[name] for name in ranges])
     return start, np.array([*ranges.values()], dtype=float).reshape(-1, 2)
 
@@ -73,6 +74,4 @@ def _probes(start: np.ndarray, box: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def _moved(model: Model, ranges: Ranges, point: np.ndarray) -> Model:
-    values = dict(zip(ranges, point.tolist(), strict=True))
-    starts = {name: values.pop(name) for name in model.states if name in values}
-    return model.with_params(values).with_initial(starts)
+    return with_numbers(model, dict(zip(ranges, point.tolist(), strict=True)))

@@ -14,6 +14,7 @@ from epikit.core.flows import counter_of, is_flow, read_route
 from epikit.core.model import Model
 from epikit.solvers.run import Run
 from epikit.solvers.simulate import without_noise
+from epikit.support.errors import Refusal
 from epikit.support.inputs import finite, one_of
 from epikit.theory.growth.rate import growth_rate
 from epikit.views.plots import panels
@@ -51,7 +52,7 @@ def _predicted_rate(run: Run) -> float:
     model = run.model.with_noise() if run.method in ("ode", "gillespie") else run.model
     try:
         return growth_rate(model, seed=0, paths=32).value
-    except ValueError:  # this model has no growth rate, and the paths are still worth drawing
+    except Refusal:  # this model has no growth rate, and the paths are still worth drawing
         return math.nan
 
 
@@ -65,7 +66,7 @@ def formulas_for(model: Model, view: str, show: Shown) -> list[list[str]]:
         default = model.infected if view == "log" else ()
         return [[formula] for formula in chosen or default or states]
     if len(states) < 2 and len(chosen) < 2 or len(chosen) not in (0, 2):
-        raise ValueError('The phase view needs two quantities, as in show=["S", "I"].')
+        raise Refusal('The phase view needs two quantities, as in show=["S", "I"].')
     others = [name for name in (*model.infected, *states) if name != states[0]]
     return [chosen or [states[0], others[0]]]
 
@@ -115,7 +116,7 @@ class Picture:
         axes = _grid(len(groups), new_figure) if ax is None else list(np.ravel(ax))
         self.overlaid = len(axes) == 1 and len(groups) > 1
         if len(axes) != len(groups) and not self.overlaid:
-            raise ValueError(
+            raise Refusal(
                 f"This picture has {len(groups)} panel(s), but ax= holds {len(axes)}. Pass one "
                 'axes a panel, or choose what to draw with show=["I"].'
             )

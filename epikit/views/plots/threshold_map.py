@@ -12,6 +12,7 @@ from matplotlib.colors import TwoSlopeNorm
 from epikit.core.formulas.latex import default_label
 from epikit.core.model import Model
 from epikit.support.calls import explained
+from epikit.support.errors import Refusal
 from epikit.views.plots.style import math_text, styled
 
 if TYPE_CHECKING:
@@ -37,17 +38,17 @@ def threshold_map(
     swept = columns[: columns.index("value")] if "value" in columns else []
     varied = [name for name in swept if table[name].nunique() > 1]
     if len(varied) != 2 or table.duplicated(varied).any():
-        raise ValueError(
+        raise Refusal(
             f"A map needs a table from ek.sweep with a value for each pair of two parameters, but "
             f"this one varies {varied or 'none'}. Sweep two, or pick the rows with the rest fixed."
         )
     if compare and model is None:
-        raise ValueError("compare= needs the model that was swept. Pass it as model=.")
+        raise Refusal("compare= needs the model that was swept. Pass it as model=.")
     across, up = varied
     grid = table.pivot(index=up, columns=across, values="value").astype(float)
     x, y, rates = np.array(grid.columns), np.array(grid.index), np.ma.masked_invalid(grid)
     if not rates.count():
-        raise ValueError('No cell has a value to draw. table["error"] says why.')
+        raise Refusal('No cell has a value to draw. table["error"] says why.')
     if ax is None:
         with styled():
             _, ax = plt.subplots(figsize=(6.4, 4.8), layout="constrained")
@@ -95,5 +96,5 @@ def _or_nan(function: Callable[[Model], float], model: Model) -> float:
     """Return the function's value; where it has none, its line has a gap."""
     try:
         return float(function(model))
-    except (ValueError, ArithmeticError):
+    except (ValueError, ArithmeticError):  # the function may be the user's own
         return np.nan

@@ -5,6 +5,7 @@ import sympy as sp
 from epikit.core.formulas.symbols import REGIME, TIME
 from epikit.theory.ito import Differential, switching_term
 from epikit.views.typeset.line_breaks import aligned, pieces_of, times
+from epikit.views.typeset.sde import jump_count, motion
 
 
 def steps(d: Differential) -> str:
@@ -31,7 +32,9 @@ def steps(d: Differential) -> str:
         }
     for name, slope in slopes.items():
         slopes[name] = min(slope, sp.powsimp(sp.factor_terms(slope)), key=sp.count_ops)
-    converted = " (the drift is converted from Stratonovich's form)" * equations.stratonovich
+    converted = (
+        " (the drift is converted from Stratonovich's form)" if equations.stratonovich else ""
+    )
     parts = [
         ("The derivatives", which, slopes or {r"\nabla V": sp.S.Zero}),
         (
@@ -68,13 +71,13 @@ def steps(d: Differential) -> str:
         if "LV" in lines and switching != 0:
             lines["LV"].append((f"+ QV({model.latex(REGIME)})", 7))
         text.append(aligned(lines))
-    noises = [(g, "dB", j, d.diffusion) for j, g in enumerate(d.diffusion, 1)]
-    noises += [(jump, r"d\tilde N", k, d.jumps) for k, jump in enumerate(d.jumps, 1)]
+    noises = [(g, motion(model, j)) for j, g in enumerate(d.diffusion)]
+    noises += [(jump, jump_count(model, k, compensated=True)) for k, jump in enumerate(d.jumps)]
     result = [(r"LV\,dt", 5.0)]
-    for coefficient, name, index, family in noises:
+    for coefficient, driver in noises:
         if coefficient != 0:
-            result += times(model, coefficient, rf"\,{name}" + f"_{{{index}}}" * (len(family) > 1))
-    counts = r" Here $\tilde N$ counts events, less their expected number." * bool(d.jumps)
+            result += times(model, coefficient, rf"\,d{driver}")
+    counts = r" Here $\tilde N$ counts events, less their expected number." if d.jumps else ""
     if switching != 0:
         result.append(("+ dM", 4))
         counts += " $M$ adds up the changes in $V$ at switches, less their expected sum."

@@ -4,11 +4,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy import linalg, optimize, stats
-from tests.fitting.particles.test_likelihood import PREVALENCE, forward
 
 import epikit as ek
 from epikit.fitting.particles.response_surface import Surface
 from tests.families.noise import fitted, outbreak
+from tests.fitting.particles.test_likelihood import PREVALENCE, forward
 from tests.models import BOYS_IN_BED, school
 
 CUTOFF = stats.chi2.ppf(0.95, 1) / 2

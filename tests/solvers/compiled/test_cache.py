@@ -56,12 +56,7 @@ def test_damage_is_also_found_in_a_folder_that_numba_was_told_to_use(tmp_path):
 def test_a_numba_without_the_private_options_still_compiles_and_caches(tmp_path):
     stricter = """
 import numba
-lenient = numba.njit
-def njit(*signature, **options):
-    if "no_cfunc_wrapper" in options and "nogil" in options:
-        raise KeyError("Unrecognized options")
-    return lenient(*signature, **options)
-numba.njit = njit
+del numba.core.cpu._options_mixin.no_cfunc_wrapper
 """
     assert outcome(start(tmp_path, stricter)) == ["0.25", "built"]
     assert outcome(start(tmp_path, stricter)) == ["0.25", "loaded"]

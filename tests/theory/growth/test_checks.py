@@ -6,8 +6,8 @@ import scipy.stats
 
 import epikit as ek
 from epikit.noise import Brownian, Jumps, Proportional
-from epikit.theory.growth import step_control
-from epikit.theory.growth.invasion import Estimate, no_number
+from epikit.theory.growth.invasion import Estimate
+from epikit.theory.growth.simulation import step_control
 from tests.families import growth as families
 from tests.families.growth import BIRTHS, WANDER, WANDERING, floquet, seis, seis_rate, sis
 
@@ -186,7 +186,9 @@ def test_a_small_rate_is_not_lost_beside_a_large_parameter():
 
 
 def test_a_retry_that_fails_its_checks_discredits_the_run_before_it(monkeypatch):
-    outcomes = iter([Estimate(0.01, 0.02, "short"), *[no_number("Not forgotten.", "")] * 9])
+    outcomes = iter(
+        [Estimate(0.01, 0.02, "short"), *[Estimate(math.nan, math.nan, "", "Not forgotten.")] * 9]
+    )
     monkeypatch.setattr(
         step_control._Simulation,
         "attempt",

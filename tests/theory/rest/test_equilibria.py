@@ -2,11 +2,17 @@ import numpy as np
 import pytest
 
 import epikit as ek
-from epikit.theory.rest.disease_free import NeverRests, check_invasion, rest_state
+from epikit.theory.rest.assumptions import check_invasion
+from epikit.theory.rest.disease_free import settled
+from epikit.theory.rest.settling import NeverRests
 
 SIR = ["S -> I: beta*S*I", "I -> R: gamma*I"]
 DEATHS = [f"{x} ->: mu*{x}" for x in "SIR"]
 PARAMS = {"beta": 0.004, "gamma": 0.2, "mu": 0.05, "b": 10, "w": 0.1, "iota": 0.5}
+
+
+def rest_state(model, at=None):
+    return settled(model, at, noise=True).state
 
 
 def model(flows, initial=None, infected=("I",), **options):

@@ -266,7 +266,7 @@ def test_notes_speak_of_nothing_that_a_newcomer_cannot_see():
     app = ek.explore(model, sliders={"eta2": (0, 30)}, t_end=5, seed=1)
     exact = ek.papers.din2020.exact_growth_rate
     edge = brentq(lambda beta: exact(model.with_params(beta=beta)), 0.1, 1)
-    app._growth = readings.slow_growth(model.with_params(beta=edge))
+    app._growth = readings.find_growth(model.with_params(beta=edge), simulate=True)
     assert app._growth.verdict == "undecided"
     app._report()
     assert "told from zero" in said(app) and not re.search("linearised|dt", said(app))

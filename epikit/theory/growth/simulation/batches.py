@@ -48,7 +48,7 @@ def _unsettled(rates: np.ndarray) -> float:
     trend, by_leg = abs(trends.mean()), rates.mean(axis=1).var(ddof=1)
     has_trend = trend > 3.5 * trends.std(ddof=1) / math.sqrt(paths)
     has_swing = by_leg > 4 * rates.var(axis=1, ddof=1).mean() / paths
-    return float(max(trend * has_trend, math.sqrt(by_leg / legs) * has_swing))
+    return float(max(trend if has_trend else 0, math.sqrt(by_leg / legs) if has_swing else 0))
 
 
 def _unseen(rates: np.ndarray, known: float | None) -> float:
@@ -58,8 +58,10 @@ def _unseen(rates: np.ndarray, known: float | None) -> float:
     # Hill's (1975) estimator can be off by 0.2, and is lowest on the runs that mislead the most.
     shape = np.log(tail / edge).mean() if edge else math.inf
     shape = shape if known is None else max(known, shape - 0.2)
-    if shape <= 0.5 or shape > 0.7:
-        return math.inf if shape > 0.7 else 0.0
+    if shape <= 0.5:
+        return 0.0
+    if shape > 0.7:
+        return math.inf
     beyond = len(tail) / rates.size * edge / (1 - shape) * (tail[-1] / edge) ** (1 - 1 / shape)
     return float(beyond * min(10 * (shape - 0.5), 1))
 

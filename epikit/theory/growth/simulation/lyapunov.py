@@ -80,9 +80,9 @@ def with_tallies(linear: Equations) -> Equations:
 
 
 def _controls(equations: Equations) -> dict[sp.Symbol, sp.Expr]:
-    """Return steps of martingales that follow the luck of the uninfected states.
+    """Return steps of martingales that follow the noise in the uninfected states.
 
-    Their means are exactly zero, so regressing on them removes luck and leaves the rate. A
+    Their means are exactly zero, so regressing on them removes that noise and leaves the rate. A
     compartment can have a heavy tail, which the rate follows like its log or its root.
     """
     controls: dict[sp.Symbol, sp.Expr] = {}
@@ -93,7 +93,7 @@ def _controls(equations: Equations) -> dict[sp.Symbol, sp.Expr]:
             size = sp.Max(x, -x, TINY)
             scales = (size, sp.sqrt(size)) if x in equations.compartments else (1,)
             controls |= {
-                sp.Symbol(f"luck {x} {k}"): shock / scale for k, scale in enumerate(scales)
+                sp.Symbol(f"control {x} {k}"): shock / scale for k, scale in enumerate(scales)
             }
     return controls
 
@@ -112,10 +112,10 @@ def renormalised_step(equations: Equations) -> Step:
     sums = {entry: sp.Dummy() for entry in matrix if entry.has(*drift)}
     square, length, log_factor = sum(y**2 for y in infected), sp.Dummy(), sp.Dummy()
     # The noise's first-order effect on log |y| has mean zero, so it is left out of the tally.
-    luck = {LOG_GROWTH: -sum(y * shocks[y] for y in infected) / square} | _controls(equations)
+    tallies = {LOG_GROWTH: -sum(y * shocks[y] for y in infected) / square} | _controls(equations)
     return Step(
         [
-            {tally: tally + change for tally, change in luck.items()},
+            {tally: tally + change for tally, change in tallies.items()},
             *_runge_kutta(shocks),
             dict.fromkeys(sums.values(), sp.S.Zero),
             *_runge_kutta(drift | {total: entry for entry, total in sums.items()}),
