@@ -50,6 +50,25 @@ def course(tmp_path):
     return build
 
 
+def test_the_reference_pages_stand_under_their_index_in_the_readmes_order(course, tmp_path):
+    root = tmp_path / "mon cours é"
+    (root / "docs" / "reference").mkdir()
+    for name in ("reference", "reference/apes", "reference/bees", "reference/cats"):
+        (root / "docs" / f"{name}.md").write_text(f"# {name}\n")
+    (root / "README.md").write_text(
+        "# A title\n\n[Not in the table](docs/reference/apes.md)\n\n| Page | For |\n|---|---|\n"
+        "| [Reference](docs/reference.md) | names |\n"
+        "| … | [cats](docs/reference/cats.md), [bees](docs/reference/bees.md) |\n"
+        "| [Installing](docs/install.md) | commands |\n",
+        encoding="utf-8",
+    )
+    sidebar = course().find_parent("body").select_one(".bd-sidebar-primary")
+    index = sidebar.find("a", string="reference").find_parent("li")
+    topics = [link.text for link in index.ul("a")]
+    assert topics == ["reference/cats", "reference/bees", "reference/apes"]
+    assert index.find_next_sibling("li").a["href"] == "../docs/install.html"
+
+
 def test_text_in_outputs_stays_text(course):
     text = "```\n<b>$x$</b> {math}`y` [a](b.ipynb)\n````\n```{include} /LICENSE\n```"
     article = course(

@@ -28,7 +28,7 @@ FIRST = "notebooks/00_start_here.html"
 PAGES = [
     *(
         path.relative_to(ROOT).with_suffix(".html").as_posix()
-        for pattern in ("notebooks/[0-9]*.ipynb", "notebooks/solutions/*.ipynb", "docs/*.md")
+        for pattern in ("notebooks/[0-9]*.ipynb", "notebooks/solutions/*.ipynb", "docs/**/*.md")
         for path in sorted(ROOT.glob(pattern))
     ),
     *(f"audits/{paper}.html" for paper in papers.__all__),
@@ -128,7 +128,7 @@ def test_every_link_leads_to_a_file_and_an_anchor(site):
 
 
 def test_a_link_to_a_section_lands_on_it_once_the_maths_is_set(visit):
-    page = visit("docs/data.html")
+    page = visit("docs/reference/fitting.html")
     with page.expect_navigation():
         page.locator("article a[href*='12_real_data.html#']").first.click()
     expect(typeset(page).get_by_role("heading", name="Put the intervals")).to_be_in_viewport()
