@@ -14,7 +14,12 @@ from epikit.theory.stationary.density import Stationary
 PINNED = Path(__file__).with_name("public_names.txt")
 # Other folders of the package use these; the reference does not offer them.
 INTERNAL = {"Model.equations", "Model.values", "Model.constants", "Model.given_dt", "Run.ensemble"}
+INTERNAL |= {"Explorer.settings"}
 MADE_BY_THE_KIT = {"Run", "Finding"}
+
+
+def is_public(owner, name):
+    return not name.startswith("_") and f"{owner}.{name}" not in INTERNAL
 
 
 def described(name, thing):
@@ -36,7 +41,7 @@ def surface():
     results = (Differential, Growth, Positivity, Violation, Stationary, Fit, Feedback)
     for kind in (ek.Model, ek.Run, *results):
         for name in sorted({*dir(kind), *kind.__annotations__}):
-            if not name.startswith("_") and f"{kind.__name__}.{name}" not in INTERNAL:
+            if is_public(kind.__name__, name):
                 yield described(f"{kind.__name__}.{name}", getattr(kind, name, None))
     for kind, names in {
         ek.claims.Claims: ["__call__", "audit"],
@@ -46,7 +51,7 @@ def surface():
     }.items():
         yield from (described(f"{kind.__name__}.{x}", getattr(kind, x, None)) for x in names)
     app = ek.explore(ek.papers.din2020.scenarios["quiet"], t_end=1)
-    yield from (f"Explorer.{name}" for name in sorted(dir(app)) if not name.startswith("_"))
+    yield from (f"Explorer.{name}" for name in sorted(dir(app)) if is_public("Explorer", name))
 
 
 def test_the_public_surface_is_as_pinned():

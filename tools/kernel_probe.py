@@ -59,7 +59,7 @@ def recipes(explorers: list[Any]) -> dict[int, Any]:
             from epikit.views.page import recipe
 
             try:
-                found[count] = recipe(result)
+                found[count] = recipe(result.settings)
             except ValueError as reason:
                 found[count] = str(reason)
     return found

@@ -163,7 +163,7 @@ def _exceeds(smaller: sp.Expr, larger: sp.Expr) -> Text | None:
         if gap.is_real and gap > 1e-9 * (abs(low[k]) + abs(high[k])) + 1e-25:
             at = [(x, f" = {value:g}") for x, value in point.items() if value != 1]
             rest = "all else 1" if at else "every symbol 1"
-            place = joined([*at, rest * (len(at) < len(point))], ", ")
+            place = joined([*at, rest] if len(at) < len(point) else at, ", ")
             sizes = f"left side is {low[k]:.4g}, and the right only {high[k]:.4g}."
             sizes = sizes.replace("-", "−")
             return ("With ", place, ", the ", sizes) if symbols else f"The {sizes}"

@@ -82,8 +82,8 @@ class Typesetter:
             size = -term if negative else term
             inner = [Latex("("), *self._formula(size), Latex(")")] if size.is_Add else None
             first, *rest = inner or self._formula(size)
-            sign = ("{}-" if pieces else "-") if negative else "{}+" * bool(pieces)
-            pieces += [Latex(f"{sign} {first}"), *rest]
+            plus, minus = ("{}+", "{}-") if pieces else ("", "-")
+            pieces += [Latex(f"{minus if negative else plus} {first}"), *rest]
         return pieces
 
     def _latex(self, formula: sp.Expr) -> str:

@@ -218,8 +218,8 @@ def _not_a_source(source: object, equations: Equations) -> str:
         return f"{source.__name__} needs its brackets: ek.noise.{source.__name__}(...)."
     if isinstance(source, list | tuple):
         return "The sources are in one list too many. Write with_noise(a, b), or noise=[a, b]."
-    shaken = (equations.infected or equations.states)[0].name
-    sizes = source if isinstance(source, Mapping) else {shaken: source}
+    noisy = (equations.infected or equations.states)[0].name
+    sizes = source if isinstance(source, Mapping) else {noisy: source}
     mend = f"ek.noise.Proportional({as_code(sizes)})"
     if set(sizes) <= {p.name for p in equations.parameters}:
         ends = (f"{as_code(name)}, intensity={as_code(size)}" for name, size in sizes.items())

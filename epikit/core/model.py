@@ -120,8 +120,8 @@ class Model:
                 for name, value in initial.items()
             },
         )
-        for name, guarded in zip(self.states, self.equations.non_negative, strict=True):
-            if guarded and self._initial[name] < 0:
+        for name, non_negative in zip(self.states, self.equations.non_negative, strict=True):
+            if non_negative and self._initial[name] < 0:
                 raise Refusal(
                     f"{name} starts at {initial[name]}, but cannot be negative. Start it at zero "
                     "or more. A state that may be negative belongs in drift=."
@@ -407,7 +407,8 @@ def refuse_switching(model: Model, who: str) -> None:
 
 def refuse_overridden(model: Model, names: Iterable[str]) -> None:
     """Raise if any of `names`, which someone means to vary, is a switched parameter."""
-    for name in sorted({parameter.name for parameter, _ in model.equations.switched} & {*names}):
+    if switched := {parameter.name for parameter, _ in model.equations.switched} & {*names}:
+        name = min(switched)
         raise Refusal(
             f"{name} switches, so its own value changes nothing. Vary its value in one regime, "
             f'by a name that is in params: Switching({{"{name}": ["{name}0", …]}}, …). Or take the '

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations, JumpSource
+from epikit.core.equations import Equations, JumpSource, generic_point
 from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime
 from epikit.core.noise import Switching
@@ -33,15 +34,15 @@ def with_switching(
         values = (constant(value, what=f"A value of {name}") for value in row)
         switched[equations.parameters[k]] = ByRegime(REGIME, k, *values)
     switches, regimes = [], range(len(source.rates))
-    for i, j in ((i, j) for i in regimes for j in regimes):
+    for i, j in product(regimes, regimes):
         if (rate := constant(source.rates[i][j], what="A switching rate")) != 0:
             move = ByRegime(REGIME, -1, *((j - i) * (now == i) for now in regimes))
             sizes = tuple(move if x == REGIME else sp.S.Zero for x in equations.states)
             switches.append(JumpSource(sizes, rate, None, compensated=False, switch=(i, j)))
     fixed = sp.Tuple(*switched.values(), *(jump.rate for jump in (*equations.jumps, *switches)))
-    for parameter in filter(fixed.has, switched):
+    if twice := [*filter(fixed.has, switched)]:
         raise Refusal(
-            f"{parameter} switches, so it cannot also be a regime's value or the rate of a jump or "
+            f"{twice[0]} switches, so it cannot also be a regime's value or the rate of a jump or "
             "a switch. Give that a parameter of its own, or a number."
         )
     equations = equations.substituted(switched)
@@ -75,7 +76,7 @@ def checked_period(equations: Equations, values: np.ndarray) -> float:
     """Return the period at these values of the parameters, if all the rates repeat with it."""
 
     def at(term: sp.Expr) -> float:
-        others = np.sqrt(np.arange(2, len(equations.states) + 3))  # no special point of any rate
+        others = generic_point(len(equations.states) + 1)
         symbols = (TIME, MARK, *equations.states, *equations.parameters)
         with np.errstate(all="ignore"):
             return float(function_of(symbols, term)(0.0, *others, *values))

@@ -24,8 +24,9 @@ from epikit.core.formulas.symbols import TIME
 from epikit.core.model import Model, numbers_of
 from epikit.fitting import losses
 from epikit.fitting.predictor import Predictor
+from epikit.fitting.problem import Problem
 from epikit.solvers.ode.breakpoints import timed_steps
-from epikit.solvers.steps.error_estimate import calm_paths
+from epikit.solvers.steps.error_estimate import ode_paths
 from epikit.support.errors import Refusal
 
 FEWEST_PEOPLE = 50
@@ -67,27 +68,18 @@ def first_cases(model: Model, free: list[str]) -> dict[str, float]:
     return {} if cases & {*free} else {x: fixed[x] for x in fixed if x in cases and fixed[x]}
 
 
-def bootstrap(
-    model: Model,
-    table: pd.DataFrame,
-    predict: Predictor,
-    free: list[str],
-    *,
-    loss: str,
-    k: float,
-    seed: int,
-) -> Chance:
+def bootstrap(model: Model, problem: Problem, k: float) -> Chance:
     """Return what chance would do to the fit if `model` were true. Raise `NoChance` if unknown."""
-    people = _people(model)
+    people, table, free = _people(model), problem.table, [*problem.guess]
     model = model.with_initial({x: max(round(people[x]), 1) for x in people if x in free})
-    stepper = _Stepper(model, table, predict, free)
+    stepper = _Stepper(model, table, problem.predict, free)
     with np.errstate(all="ignore"):
-        counts = stepper.counts(np.zeros((TRIES, len(free))), np.random.default_rng(seed))
+        counts = stepper.counts(np.zeros((TRIES, len(free))), np.random.default_rng(problem.seed))
         totals = np.nan_to_num(abs(counts).sum(axis=1), posinf=0)
         least = min(TOOK_OFF * abs(table["fitted"]).sum(), np.sort(totals)[-FEWEST_OUTBREAKS])
         if not least > 0:
             raise NoChance("in whole people, the fitted model hardly ever has any counts")
-        errors, costs = _refit(stepper, counts[totals >= least][:OUTBREAKS], loss, k)
+        errors, costs = _refit(stepper, counts[totals >= least][:OUTBREAKS], problem.loss, k)
     errors = np.expm1(errors)
     # A refit or two may run away along a ridge, and would swamp all the others.
     errors = np.minimum(errors, np.quantile(abs(errors), 0.99, axis=0))
@@ -101,7 +93,7 @@ class _Stepper:
         self.model, self.predict, self.free = model, predict, free
         self.since, self.day = table[["since", "day"]].to_numpy().T
         self.stops = np.unique([0, *self.since, *self.day])
-        (path,) = calm_paths(model, self.stops[-1], model.given_dt)
+        (path,) = ode_paths(model, self.stops[-1], model.given_dt)
         self.pace = max(10 * path.fastest_rate, 100 / self.stops[-1])  # steps per unit of time
         if self.pace * self.stops[-1] > MAX_STEPS:
             raise NoChance("the fitted rates are too fast to simulate over so long a series")

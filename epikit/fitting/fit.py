@@ -10,15 +10,14 @@ import pandas as pd
 
 from epikit.core.model import Model, checked_model
 from epikit.fitting.count_times import Dating
-from epikit.fitting.free_names import check_used, guesses, reaching
 from epikit.fitting.losses import LOSSES
 from epikit.fitting.observations import observations
 from epikit.fitting.ode import fit_ode
 from epikit.fitting.particles.fit import NoisyFit
 from epikit.fitting.particles.likelihood import checked_particles, prepare
-from epikit.fitting.predictor import Predictor, predictor
+from epikit.fitting.predictor import predictor
+from epikit.fitting.problem import Problem, check_used, guesses, reaching
 from epikit.fitting.result import Fit
-from epikit.solvers.randomness import checked_seed
 from epikit.solvers.sdeint_wrappers import StepFunction
 from epikit.support.calls import explained
 from epikit.support.errors import Refusal
@@ -80,47 +79,32 @@ def fit(
     guess = guesses(checked_model(model), free)
     predict = predictor(model, observe, kind, scale)
     table, notes = observations(counts, kind, loss, Dating(dated, origin, gaps))
+    problem = Problem(model, table, predict, guess, loss, seed)
     if particles is None:
         check_used(model, guess, predict, with_noise=False)
         _check_enough(table, len(guess))
-        found = fit_ode(
-            model, table, predict, guess,
-            loss=loss, starts=starts, seed=seed, chance=chance, notes=notes,
-        )  # fmt: skip
+        found = fit_ode(problem, starts=starts, chance=chance, notes=notes)
     else:
         setup, counting = prepare(model, table, predict, loss, dt, method, notes)
-        search = NoisyFit(
-            setup, counting, guess, loss, checked_particles(particles), checked_seed(seed)
-        )
+        search = NoisyFit(problem, setup, counting, checked_particles(particles))
         check_used(counting, guess, predict, with_noise=True)
         _check_enough(table, len(guess))
-        calm = model.with_noise()
-        hint = _by_ode(
-            calm, table, predictor(calm, observe, kind, scale), guess, loss, starts, seed
-        )
-        found = search.run(model, hint, notes)
+        plain = model.with_noise()
+        ode = Problem(plain, table, predictor(plain, observe, kind, scale), guess, loss, seed)
+        found = search.run(_by_ode(ode, starts), notes)
     for note in found.notes:
         warnings.warn(note, stacklevel=3)
     return found
 
 
-def _by_ode(
-    model: Model,
-    table: pd.DataFrame,
-    predict: Predictor,
-    guess: dict[str, float],
-    loss: str,
-    starts: int,
-    seed: int,
-) -> dict[str, float]:
+def _by_ode(problem: Problem, starts: int) -> dict[str, float]:
     """Return the ODE's best values: quick to find, and often a better start than the guess."""
-    used = reaching(model, predict, with_noise=False)
-    if shared := {name: value for name, value in guess.items() if name in used}:
+    used = reaching(problem.model, problem.predict, with_noise=False)
+    if guess := {name: value for name, value in problem.guess.items() if name in used}:
         with suppress(Refusal):
             return fit_ode(
-                model, table, predict, shared,
-                loss=loss, starts=starts, seed=seed, chance=False, notes=[],
-            ).params  # fmt: skip
+                problem._replace(guess=guess), starts=starts, chance=False, notes=[]
+            ).params
     return {}
 
 

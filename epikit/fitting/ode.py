@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from epikit.core.model import Model, revised, with_numbers
+from epikit.core.model import revised, with_numbers
 from epikit.fitting import losses
 from epikit.fitting.bootstrap import NoChance, bootstrap, first_cases
-from epikit.fitting.predictor import Predictor
+from epikit.fitting.problem import Problem
 from epikit.fitting.result import Fit
 from epikit.reading.read_counts import list_dates
 from epikit.support.errors import Refusal
@@ -21,19 +21,9 @@ _CHANCE_ERRORS = 2.25  # for 95%. More than 1.96, as their size is measured at a
 Curve = Callable[[np.ndarray], np.ndarray]
 
 
-def fit_ode(
-    model: Model,
-    table: pd.DataFrame,
-    predict: Predictor,
-    guess: dict[str, float],
-    *,
-    loss: str,
-    starts: int,
-    seed: int,
-    chance: bool,
-    notes: list[str],
-) -> Fit:
+def fit_ode(problem: Problem, *, starts: int, chance: bool, notes: list[str]) -> Fit:
     """Return the ODE's best fit to a table of observations, with more `notes`."""
+    model, table, predict, guess, loss, seed = problem
     since, day, y = table[["since", "day", "observed"]].to_numpy().T
 
     # The search moves the logarithm of each value over its guess, so all have one scale.
@@ -46,6 +36,7 @@ def fit_ode(
     def misfit(shift: np.ndarray, starts: dict[str, float] | None = None) -> np.ndarray:
         return losses.residuals(y, curve(shift, starts), loss, k)
 
+    # 1. Find the least loss. The negative binomial's k and the values are fitted in turn.
     k = 10.0 if loss == "negative_binomial" else np.inf
     ends = _search(misfit, len(guess), starts, seed)
     best = ends[0]
@@ -55,6 +46,7 @@ def fit_ode(
         if abs(np.log(k / earlier)) < 1e-3:
             break
 
+    # 2. Find the intervals: from the errors in counting, and from the outbreak's own chance.
     mean, trouble = predict.with_note(with_numbers(model, values(best.x)), since, day)
     notes = [*notes, trouble] if trouble else [*notes]
     table = table.assign(fitted=mean, residual=misfit(best.x))
@@ -62,15 +54,14 @@ def fit_ode(
     slopes = _slopes(curve, best.x) / spread[:, None]
     covariance, correlation, widths = losses.uncertainty(slopes, (y - mean) / spread, loss)
     params = values(best.x)
-    fitted, luck = revised(with_numbers(model, params), t_end=float(day[-1])), None
+    fitted, refits = revised(with_numbers(model, params), t_end=float(day[-1])), None
     lows, highs = best.x - widths, best.x + widths
     try:
         if chance:
-            centre = _without_early_luck(misfit, best.x, first_cases(fitted, [*guess]))
-            typical = with_numbers(model, values(centre))
-            luck = bootstrap(typical, table, predict, [*guess], loss=loss, k=k, seed=seed)
-            covariance = covariance + luck.covariance
-            reach = np.hypot(widths, _CHANCE_ERRORS * np.sqrt(np.diag(luck.covariance)))
+            centre = _with_first_cases_scaled(misfit, best.x, first_cases(fitted, [*guess]))
+            refits = bootstrap(with_numbers(model, values(centre)), problem, k)
+            covariance = covariance + refits.covariance
+            reach = np.hypot(widths, _CHANCE_ERRORS * np.sqrt(np.diag(refits.covariance)))
             lows, highs = np.minimum(lows, centre - reach), np.maximum(highs, centre + reach)
     except NoChance as reason:
         notes.append(
@@ -80,9 +71,10 @@ def fit_ode(
     with np.errstate(over="ignore"):
         low, high = np.sort(np.exp([lows, highs]) * [*guess.values()], axis=0).tolist()
 
+    # 3. Say what speaks against the fit.
     notes += _failure(table, loss, k)
     notes += losses.doubts([*guess], correlation, (highs - lows) / 2)
-    notes += _faults(table, loss, len(guess), luck.large_loss if luck else 0.0)
+    notes += _faults(table, loss, len(guess), refits.large_loss if refits else 0.0)
     if not best.success:
         notes.append(
             "The search did not settle. Fit the result's model again, or free fewer names."
@@ -105,18 +97,18 @@ def fit_ode(
         notes=tuple(notes),
         loss=loss,
         _predict=predict,
-        _with_chance=luck is not None,
+        _with_chance=refits is not None,
     )
 
 
 @np.errstate(all="ignore")
-def _without_early_luck(
+def _with_first_cases_scaled(
     misfit: Callable[..., np.ndarray], best: np.ndarray, cases: dict[str, float]
 ) -> np.ndarray:
-    """Return the fit in which the first `cases` may be scaled, as far as luck would scale them.
+    """Return the fit in which the first `cases` may be scaled, as far as chance would scale them.
 
     The plain fit explains a late outbreak by rates under which chance matters less, so intervals
-    around it alone would miss. From n cases, luck scales a wave by a factor whose log has a
+    around it alone would miss. From n cases, chance scales a wave by a factor whose log has a
     variance of about 2/n.
     """
     residuals = misfit(best)

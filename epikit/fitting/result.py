@@ -55,7 +55,7 @@ class Fit:
     _with_chance: bool = False
 
     def __post_init__(self) -> None:
-        estimated = len(self.params) + (self.loss == "negative_binomial")
+        estimated = len(self.params) + (1 if self.loss == "negative_binomial" else 0)
         aic = 2 * estimated - 2 * self.log_likelihood
         vars(self).update(aic=aic, observe=self._predict.observe, kind=self._predict.kind)
 

@@ -158,7 +158,8 @@ def read_dates(
     }
     unread = {first: [text for text in cells if not read[text]] for first, read in orders.items()}
     best = min(orders, key=lambda first: len(unread[first]))
-    for text in unread[best]:
+    if unread[best]:
+        text = unread[best][0]
         raise Refusal(
             f'{cells[text]}: "{text}" is not a date with the {"day" if best else "month"} first, '
             f"as {'the other dates have' if dayfirst is None else f'{dayfirst=} asks for'}. "
@@ -214,8 +215,8 @@ def read_numbers(cells: Mapping[str, str], decimal: str | None, delimiter: str) 
     marks = {mark: {text: _number(text, mark) for text in cells} for mark in decimal or ".,"}
     unread = {mark: [text for text in cells if read[text] is None] for mark, read in marks.items()}
     best = min(marks, key=lambda mark: len(unread[mark]))
-    for text in unread[best]:
-        if text == UNCOMPUTED:
+    if unread[best]:
+        if (text := unread[best][0]) == UNCOMPUTED:
             raise uncomputed(cells[text])
         way_out = ". Correct the cell, or leave it blank if the count is unknown"
         if is_number(text):

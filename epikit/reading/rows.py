@@ -89,7 +89,8 @@ def _describes_cases(layout: Layout, j: int, rows: list[list[str]]) -> bool:
     serials = sorted(int(value) for value in values if value.isdecimal() and len(value) < 20)
     serial = len(serials) == len(rows) >= 5 and serials[-1] - serials[0] < 1.2 * len(rows)
     dates = {tuple(cells[layout.dated[0] :][:1]) for cells in rows}
-    return bool(_OF_A_PERSON.fullmatch(words(layout.names[j]))) or serial and len(dates) < len(rows)
+    is_numbered = serial and len(dates) < len(rows)
+    return bool(_OF_A_PERSON.fullmatch(words(layout.names[j]))) or is_numbered
 
 
 @dataclass

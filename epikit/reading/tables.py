@@ -7,7 +7,8 @@ from functools import partial
 from itertools import pairwise
 
 from epikit.reading.cells import BLANKS, Row, is_date, is_number, plain, words
-from epikit.reading.layout import Layout, Wanted, find_layout, key, listing, names_dates, offer
+from epikit.reading.headers import find_layout
+from epikit.reading.layout import Layout, Wanted, key, listing, names_dates, offer
 from epikit.reading.sources import SAMPLE_ROWS
 from epikit.reading.weeks import DAY_NAME, YEAR_NAME, unit_named
 from epikit.reading.workbooks import Sheet
@@ -115,20 +116,22 @@ def _stacked(sheet: Sheet, *, line_list: bool) -> Iterator[tuple[list[Row], int]
             last = last_full = number  # Nearly every row of a large file ends here.
             continue
         filled = [cell for cell in cells if cell.strip()]
-        after_gap = number > last_full + 1
         if any(map(is_date, filled)) or any(map(is_number, filled)):
             values += 1
             # The header of a wide table holds dates, and the rows beneath it do not.
-            opens = len(filled) > 2 and all(map(is_date, filled[-2:])) and not line_list
-            opens = opens and not any(map(is_number, filled)) and values > 2
-            opens = opens and not any(map(is_date, rows[-1][1]))
+            ends_in_dates = len(filled) > 2 and all(map(is_date, filled[-2:]))
+            heads_wide = ends_in_dates and not line_list and not any(map(is_number, filled))
+            opens = heads_wide and values > 2 and not any(map(is_date, rows[-1][1]))
         else:
+            # Words below some values head a new table, if two of these signs say so.
             own = {key(cell) for cell in filled if names_dates(cell)}
-            signs = after_gap + bool(own) + (not line_list) + 2 * bool(own & header_words)
-            opens = len(filled) > 1 and values > 0 and signs >= 2
+            is_repeat = bool(own & header_words)
+            signs = [number > last_full + 1, bool(own), not line_list, is_repeat]
             texts = [plain(cell) for cell in filled]
-            opens = opens and not BLANKS & {*texts} and not _REMARK.search("\t".join(texts))
-            header_words |= own if opens or not values else set()
+            is_remark = bool(BLANKS & {*texts} or _REMARK.search("\t".join(texts)))
+            opens = len(filled) > 1 and values > 0 and sum(signs) >= 2 and not is_remark
+            if opens or not values:
+                header_words |= own
         if opens:
             yield rows, last
             rows, values = [], int(any(map(is_date, filled)))
@@ -146,7 +149,7 @@ def _layouts(sheet: Sheet, wanted: Wanted) -> Iterator[Layout]:
         edges = [] if whole.wide else _edges(whole, rows, wanted)
         for left, right in pairwise([0, *edges, None]):
             part = [(n, cells[left:right]) for n, cells in rows if any(cells[left:right])]
-            if layout := find_layout(sheet, part, end, wanted) if edges else whole:
+            if layout := (find_layout(sheet, part, end, wanted) if edges else whole):
                 yield replace(layout, left=left or 0, right=right, numbered=wanted.numbered)
 
 

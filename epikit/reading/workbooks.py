@@ -55,12 +55,11 @@ def refusing_damage() -> Iterator[None]:
 def sheets(data: bytes) -> list[Sheet]:
     """Return the sheets that hold something."""
     with refusing_damage():
-        file = _with_faults_as_text(data) if data.startswith(b"PK") else io.BytesIO(data)
+        file, parts = _with_faults_as_text(data) if data[:2] == b"PK" else (io.BytesIO(data), [])
         book = CalamineWorkbook.from_filelike(file)
         shown = {x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible}
         other = bool(re.search(_OTHER_EPOCH, file.getvalue()))
-        # An ods file does not tell calamine which cells are merged.
-        merges = not (data.startswith(b"PK") and "content.xml" in zipfile.ZipFile(file).namelist())
+        merges = "content.xml" not in parts  # An ods file does not tell calamine of its merges.
         loaded = (book.get_sheet_by_name(x, load_merged_cells=merges) for x in book.sheet_names)
         return [
             Sheet(partial(_rows, x, merges), x.name, hidden=x.name not in shown, other_epoch=other)
@@ -69,7 +68,7 @@ def sheets(data: bytes) -> list[Sheet]:
         ]
 
 
-def _with_faults_as_text(data: bytes) -> io.BytesIO:
+def _with_faults_as_text(data: bytes) -> tuple[io.BytesIO, list[str]]:
     """Spell out error cells and uncomputed formulas, which calamine reads as blank or zero."""
     packed, mark = zipfile.ZipFile(io.BytesIO(data)), UNCOMPUTED.encode()
     parts = {name: packed.read(name) for name in packed.namelist()}
@@ -88,7 +87,7 @@ def _with_faults_as_text(data: bytes) -> io.BytesIO:
                 xml = _XLSX_ERROR.sub(rb'\1 t="str"', xml) if b't="e"' in xml else xml
             repacked.writestr(name, xml)
     file.seek(0)
-    return file
+    return file, [*parts]
 
 
 def _rows(sheet: CalamineSheet, merges: bool) -> Iterator[Row]:

@@ -21,7 +21,7 @@ Job = Iterator[int]
 
 
 class Ensemble:
-    """Where every path stands, what it has saved, and what has befallen it."""
+    """Where every path stands, what it has saved, and what has gone wrong on it."""
 
     def __init__(self, start: np.ndarray, grid: Grid, clip: np.ndarray) -> None:
         self.grid, self.clip = grid, clip  # `clip` says for each state whether to clip it

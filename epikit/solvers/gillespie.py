@@ -21,9 +21,8 @@ def gillespie_jobs(
     react, p = reaction_kernel(equations), as_tuple(model.values)
     places = [*equations.states, None]
     routes = [[*map(places.index, (f.source, f.target, f.counter))] for f in equations.flows]
-    ends = (
-        np.array(routes, dtype=np.uint64).reshape(-1, 3)[:, : 3 if equations.counters else 2].copy()
-    )
+    ends = np.array(routes, dtype=np.uint64).reshape(-1, 3)
+    ends = ends if equations.counters else ends[:, :2].copy()
     rates = np.empty(len(routes))
     x, t = np.c_[ensemble.x, np.full(count, np.inf)], np.full(count, float(grid.start))
     slot = np.zeros(count, dtype=np.int64)

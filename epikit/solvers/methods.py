@@ -100,15 +100,15 @@ def advance(
     progress: Progress | None = None,
     threads: int = 1,
 ) -> Ensemble:
-    """Take each path from its own row of `start` through `grid`, and return what befell them.
+    """Take each path from its own row of `start` through `grid`, and return their records.
 
     To go on, pass the result's `x`, or any choice of its rows, with a grid that begins where this
     one ends. `progress` counts path-steps.
     """
     if method.check:
         method.check(model)
-    guarded = np.array(model.equations.non_negative)
-    ensemble = Ensemble(start, grid, guarded & clip)
+    non_negative = np.array(model.equations.non_negative)
+    ensemble = Ensemble(start, grid, non_negative & clip)
     if method.order and model.equations.jumps:
         sources = tuple((model.evaluate(s.rate), s.marks) for s in model.equations.jumps)
         ensemble.events = randomness.events(sources, len(start), grid)
@@ -122,7 +122,7 @@ def advance(
             f"The rate of {quote(model.flows[error.args[0]])} went below zero, which "
             f'method="{method.name}" cannot follow. Check the parameters, or use method="euler".'
         ) from None
-    ensemble.negative[:, ~guarded] = False
+    ensemble.negative[:, ~non_negative] = False
     for path in np.flatnonzero(ensemble.diverged):
         saved = ensemble.saved[:, :, path]
         saved[:, np.logical_or.accumulate(~np.isfinite(saved).all(axis=0))] = np.nan

@@ -1,7 +1,8 @@
 """The checked options of a run: its method, its steps, its saved times and its random numbers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ from epikit.solvers.gillespie import MAX_EVENTS
 from epikit.solvers.methods import Method, advance
 from epikit.solvers.randomness import Randomness, checked_increments, checked_seed
 from epikit.solvers.run import Run
-from epikit.solvers.sdeint_wrappers import StepFunction
+from epikit.solvers.sdeint_wrappers import StepFunction, euler_step
 from epikit.solvers.steps import defaults
-from epikit.solvers.steps.error_estimate import calm_paths
+from epikit.solvers.steps.error_estimate import ode_paths
 from epikit.solvers.steps.grid import USUAL_STEP, Grid, checked_times, resolution
 from epikit.support.errors import Refusal
 from epikit.support.inputs import listed, one_of, positive, whole
@@ -67,7 +68,7 @@ class Plan:
         max_events: int = MAX_EVENTS,
         budget: Budget = A_RUN,
     ) -> None:
-        self.count, self.budget = listed(count, "count"), budget
+        self.model, self.count, self.budget = model, listed(count, "count"), budget
         counting = with_counters(checked_model(model), self.count)
         equations = counting.equations
         self.t_end = model.t_end if t_end is None else positive(t_end, "t_end")
@@ -138,7 +139,7 @@ class Plan:
     def detailed(self, grid: Grid, model: Model, slack: float = 1) -> Grid:
         """Return the grid with the saved times added that the model's path needs."""
         on_steps = bool(self.method.order or self.given_dt)
-        paths = calm_paths(model, grid.t_end, self.given_dt)
+        paths = ode_paths(model, grid.t_end, self.given_dt)
         shortest, accuracy = grid.dt if on_steps else 1e-12 * grid.t_end, defaults.ACCURACY / 2
         times = defaults.with_detail(grid.saved_times, paths, shortest, slack * accuracy)
         return Grid(grid.t_end, grid.dt, save_at=times, exactly=not on_steps)
@@ -163,6 +164,16 @@ class Plan:
                 advice += f", or draw fewer paths, with paths={paths}"
             raise defaults.unaffordable(model, t_end, dt, work, f"{advice}.")
         return dt
+
+    def first_run(self) -> Run:
+        """Run the planned model without waiting for numba, if NumPy would be done sooner."""
+        is_short = self.grid.steps <= 10_000 and self.paths * self.grid.steps <= LARGE_JOB
+        if self.method.name != "euler" or self.model.equations.jumps or self.count or not is_short:
+            return self.run(self.model, quiet=True)
+        plan, noise = copy(self), self.randomness
+        plan.randomness = Randomness(noise.seed, noise.motions, given=noise.given)  # not kept
+        plan.method = replace(methods.own_step(euler_step(self.model)), name="euler")
+        return plan.run(self.model, quiet=True)
 
     def run(self, model: Model, *, quiet: bool = False) -> Run:
         """Run the planned model, or the same one with other numbers."""

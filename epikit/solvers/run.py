@@ -223,11 +223,11 @@ def _error_from(
     counted = weight * model.expr(formula) * (sp.Heaviside(TIME - t[0], 1) if t[0] else 1)
     slopes, dt = (*model.equations.written_drift, counted), run.ensemble.grid.dt
     path = integrate(model, slopes, start, np.append(0, t), dt=dt)
-    calm = _values(model, formula, t, path.values[:, 1:, None])[0]
-    error = float(np.trapezoid(calm, t) - path.values[-1, -1] / weight) / (t[-1] - t[0])
+    exact = _values(model, formula, t, path.values[:, 1:, None])[0]
+    error = float(np.trapezoid(exact, t) - path.values[-1, -1] / weight) / (t[-1] - t[0])
     if path.note or not math.isfinite(error):  # this ODE is no yardstick
         return 0.0, False
-    return error, abs(error) > 0.02 * max(size, abs(calm).mean())
+    return error, abs(error) > 0.02 * max(size, abs(exact).mean())
 
 
 def _values(model: Model, formula: str | sp.Expr, t: np.ndarray, saved: np.ndarray) -> np.ndarray:

@@ -85,14 +85,14 @@ def positive(equations: Equations) -> Step:
     states, dW = equations.own_states, increments(equations.motions)
     # Stratonovich's correction and the jumps' compensator are no flows: they go with the noise.
     extra = equations.drift_between_jumps - equations.written_drift
-    shaken = {}
+    noisy = {}
     for i, X in enumerate(states):
         if X in equations.counters:
-            shaken[X] = X + extra[i] * dt + equations.diffusion[i, :].dot(dW)
+            noisy[X] = X + extra[i] * dt + equations.diffusion[i, :].dot(dW)
             continue
         eta = [_per_head(g, X, equations) for g in equations.diffusion[i, :]]
         growth = _per_head(extra[i], X, equations) - sum(e**2 for e in eta) / sp.S(2)
-        shaken[X] = X * sp.exp(growth * dt + sum(e * w for e, w in zip(eta, dW, strict=True)))
+        noisy[X] = X * sp.exp(growth * dt + sum(e * w for e, w in zip(eta, dW, strict=True)))
 
     moved = dict.fromkeys(states, sp.S.Zero)
     for source in (None, *states):
@@ -107,7 +107,7 @@ def positive(equations: Equations) -> Step:
         for flow in outflows:
             for gainer in filter(None, (flow.target, flow.counter)):
                 moved[gainer] += flow.rate * dt * share
-    return Step([shaken, moved], rates=tuple(flow.rate for flow in equations.flows))
+    return Step([noisy, moved], rates=tuple(flow.rate for flow in equations.flows))
 
 
 def _per_head(term: sp.Expr, X: sp.Symbol, equations: Equations) -> sp.Expr:

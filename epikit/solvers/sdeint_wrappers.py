@@ -3,14 +3,16 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from epikit.core.formulas.codegen import function_of
+from epikit.core.formulas.codegen import function_of, numeric
 from epikit.core.formulas.symbols import MARK, TIME
 from epikit.core.model import Model, coefficients
+from epikit.solvers import schemes
 from epikit.solvers.ensemble import Ensemble, Job
 from epikit.solvers.jumps import Jump, solve_with_jumps
 from epikit.solvers.randomness import LEVY_AREAS, Events, Randomness
@@ -77,6 +79,15 @@ def own_step_jobs(
     return [_job(model, stretch, paths, size, ensemble, randomness)]
 
 
+def euler_step(model: Model) -> StepFunction:
+    """Return Euler's scheme as a step function, for a model without jumps."""
+    equations, (stage,) = model.equations, schemes.euler(model.equations).stages
+    inputs = (*equations.parameters, schemes.dt, *schemes.increments(equations.motions))
+    assert isinstance(stage, dict)
+    step = numeric(replace(equations, parameters=inputs), tuple(stage.values()))
+    return lambda t, x, dt, dW: np.array(step(t, x, [*model.values, dt, *dW]))
+
+
 def _checked_result(result: object, shape: tuple[int, ...]) -> np.ndarray:
     try:
         array = np.array(result, dtype=float)
@@ -126,17 +137,17 @@ def _job(
         for a, b in pairwise(cuts):
             times, jumping = block.times[a : b + 1], due.get(a, {})
             trail = np.empty((b - a, len(paths), ensemble.x.shape[1]))
-            calm = np.ones(len(paths), dtype=bool)
+            no_jump = np.ones(len(paths), dtype=bool)
             for path, jumps in jumping.items():
                 row = path - paths.start
                 scheme = partial(step, path), partial(leap, path)
-                calm[row] = False
+                no_jump[row] = False
                 trail[:, row] = solve_with_jumps(
                     *scheme, ensemble.x[path], times, dW[row, a:b], jumps
                 )[1:]
-            if calm.any():
-                moved = stretch(times, ensemble.x[rows[calm]], dW[calm, a:b])
-                trail[:, calm] = settled(rows[calm], moved)
+            if no_jump.any():
+                moved = stretch(times, ensemble.x[rows[no_jump]], dW[no_jump, a:b])
+                trail[:, no_jump] = settled(rows[no_jump], moved)
             ensemble.x[rows] = trail[-1]
             slots = block.slots[a:b]
             kept = trail[slots >= 0].transpose(2, 0, 1)

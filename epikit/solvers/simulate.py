@@ -1,4 +1,4 @@
-"""`simulate`: plan a run, make it, and report what befell the paths."""
+"""`simulate`: plan a run, make it, and report what went wrong on the paths."""
 
 import warnings
 from collections.abc import Sequence

@@ -47,7 +47,8 @@ class Differential:
         terms = [f"({self.drift}) dt"]
         terms += [f"({g}) dB{j}" for j, g in enumerate(self.diffusion, 1) if g != 0]
         terms += [f"({jump}) dÑ{k}" for k, jump in enumerate(self.jumps, 1) if jump != 0]
-        terms += ["dM"] * (switching_term(self.model, self.function) != 0)
+        if switching_term(self.model, self.function) != 0:
+            terms.append("dM")
         return f"d({self.function}) = {' + '.join(terms)}"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:

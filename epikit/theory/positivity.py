@@ -126,16 +126,18 @@ def probes(equations: Equations, marks: Any = None) -> dict[sp.Symbol, np.ndarra
     random = np.random.default_rng(0)
     spread = np.linspace(0, 3, _PROBES) ** 2
     points = {}
-    for x, guarded in zip((TIME, *equations.states), (True, *equations.non_negative), strict=True):
+    for x, non_negative in zip(
+        (TIME, *equations.states), (True, *equations.non_negative), strict=True
+    ):
         sizes = [float(f"{size:.1g}") for size in 10 ** (spread * random.uniform(-1, 1, _PROBES))]
-        points[x] = np.array(sizes) * (1 if guarded else random.choice([-1, 1], _PROBES))
+        points[x] = np.array(sizes) * (1 if non_negative else random.choice([-1, 1], _PROBES))
     if equations.switched:
         points[REGIME] = random.integers(equations.switching_rates.rows, size=_PROBES)
     if marks is not None:
         low, high = marks.support()
         values = tail_marks(marks, [0.5, 0.1, 1e-3, 1e-12])
         # However rare a mark is, a path meets it in the end.
-        values = np.r_[values, [-30] * bool(low == -np.inf), [30] * bool(high == np.inf)]
+        values = np.r_[values, 30 * np.sign([end for end in (low, high) if np.isinf(end)])]
         ends = [low, high] if hasattr(marks, "pmf") else []  # a density never hits its ends
         values = np.r_[values[(low < values) & (values < high)], ends]
         points[MARK] = np.resize(values[np.isfinite(values)], _PROBES)
@@ -186,8 +188,10 @@ def _proved(condition: _Condition, model: Model) -> bool:
     if condition.kind == "jump" and not model.evaluate(equations.jumps[condition.source - 1].rate):
         return True
     known = {c: _exact(v) for c, v in zip(equations.constants, model.constants, strict=True)}
-    for x, guarded in zip((TIME, *equations.states), (True, *equations.non_negative), strict=True):
-        known[x] = sp.Dummy(positive=True) if guarded else sp.Dummy(real=True)
+    for x, non_negative in zip(
+        (TIME, *equations.states), (True, *equations.non_negative), strict=True
+    ):
+        known[x] = sp.Dummy(positive=True) if non_negative else sp.Dummy(real=True)
     if condition.marks is not None:
         low, high = map(_exact, condition.marks.support())
         u = sp.Dummy(positive=True)  # as u runs over the positive numbers, so the mark over its own

@@ -14,7 +14,7 @@ from epikit.core.formulas.codegen import numeric
 from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime, KnownMean
 from epikit.core.model import Model, numbers_of
 from epikit.core.variation import terms_of
-from epikit.solvers.ode.breakpoints import timetable
+from epikit.solvers.ode.breakpoints import breakpoints
 from epikit.support.errors import NoFormula, Refusal
 from epikit.support.graphs import leads_to
 from epikit.support.inputs import quote
@@ -25,7 +25,7 @@ MAX_MEANS = 4  # regimes × states
 
 def varies(equations: Equations, terms: Iterable[sp.Expr]) -> bool:
     """Return whether any of the terms changes with the time or the regime."""
-    return sp.Tuple(*terms).has(TIME, *[REGIME] * bool(equations.switched))
+    return sp.Tuple(*terms).has(*([TIME, REGIME] if equations.switched else [TIME]))
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,8 @@ class Phases:
 def phases(model: Model) -> Phases:
     """Return the model's phases. One with steady rates has a single phase."""
     numbers = numbers_of(model)
-    return _phases(
-        _Timing(model.equations, tuple(map(numbers.get, _clockwork(model.equations))), model)
-    )
+    timing = tuple(map(numbers.get, _timing_parameters(model.equations)))
+    return _phases(_Timing(model.equations, timing, model))
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ class _Timing:
 
 
 @lru_cache(maxsize=64)
-def _clockwork(equations: Equations) -> list[str]:
+def _timing_parameters(equations: Equations) -> list[str]:
     timed = (part for part in terms_of(equations).atoms(sp.Function) if part.has(TIME))
     parts = sp.Tuple(equations.period or 0, *equations.switching_rates, *timed)
     return [REGIME.name, *(x.name for x in equations.parameters if parts.has(x))]
@@ -87,7 +86,7 @@ def _phases(timing: _Timing) -> Phases:
     t, spans, edges, speed = np.zeros(1), np.ones(1), np.zeros(1), 0.0
     if model.equations.uses_time and (period := model.period):
         terms = tuple(terms_of(model.equations).xreplace({MARK: sp.S.One}))
-        table = timetable(model, terms, 0.0, period, period / 4096)
+        table = breakpoints(model, terms, 0.0, period, period / 4096)
         breaks = np.unique([*table.switches, *table.corners])
         edges = np.unique([*breaks, *table.turns, *np.linspace(0, period, 17)])
         edges = np.append(0, edges[1:][np.diff(edges) > 1e-12 * period])

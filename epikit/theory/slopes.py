@@ -45,7 +45,12 @@ def slope_at_zero(term: sp.Expr, state: sp.Symbol, infected: Sequence[sp.Symbol]
 
 
 def _derivative(term: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    return sp.S(term).diff(symbol).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    # SymPy would go through every term and factor, though most do not have the symbol.
+    if term.is_Add:
+        return sp.Add(*(_derivative(part, symbol) for part in term.args if part.has(symbol)))
+    if term.is_Mul and len(varying := [part for part in term.args if part.has(symbol)]) == 1:
+        return sp.Mul(*(_derivative(x, symbol) if x in varying else x for x in term.args))
+    return term.diff(symbol).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
 
 
 def _zero_to(order: sp.Expr) -> sp.Expr:

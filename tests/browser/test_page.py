@@ -134,8 +134,8 @@ def test_a_users_text_stays_text(opened, tmp_path):
 
 @pytest.mark.parametrize("cause", ["scroll", "print"])
 def test_an_explorer_far_down_a_page_waits_until_it_is_wanted(opened, saved, tmp_path, cause):
-    far = (
-        f'<div style="height: 4000px"></div>{page.embed(page.recipe(ek.explore(sis(), **OPTIONS)))}'
+    far = '<div style="height: 4000px"></div>' + page.embed(
+        page.recipe(ek.explore(sis(), **OPTIONS).settings)
     )
     file = tmp_path / "two.html"
     file.write_text(saved.read_text("utf-8").replace("</main>", f"{far}</main>"), "utf-8")

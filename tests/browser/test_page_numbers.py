@@ -56,7 +56,7 @@ def tab(browser):
 def recipe_of(model, **options):
     app = ek.explore(model, **({"sliders": [], "seed": 1, "paths": 6} | options))
     app.close()
-    return page.recipe(app)
+    return page.recipe(app.settings)
 
 
 def numbers_of(model):
@@ -260,7 +260,7 @@ def test_formulas_and_means_over_marks_are_the_kits(tab):
     start = sis().with_noise(*sis().noise, shocks)
     readouts = {"rate": ek.growth_formula(start), "total": "N", "own": lambda model: 1.0}
     app = ek.explore(start, sliders={"gamma": (0.1, 1.5), "S": None}, readouts=readouts, paths=2)
-    recipe, model = page.recipe(app), app.model.with_params(gamma=0.6).with_initial(S=150)
+    recipe, model = page.recipe(app.settings), app.model.with_params(gamma=0.6).with_initial(S=150)
     r0, rate, total, own, growth = readings(tab, recipe, model)
     assert (r0, total, own) == (f"R₀ = {ek.r0(model):.4g}", "total = 160", "own: not available")
     assert number_in(growth)[0] == pytest.approx(ek.growth_rate(model).value, rel=1e-5)

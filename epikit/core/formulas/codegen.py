@@ -128,7 +128,8 @@ def _zero_if_empty(expression: sp.Expr, people: Sequence[sp.Symbol]) -> sp.Expr:
                     safe[power] = _OneIfZero(power.base) ** power.exp
         return product.xreplace(safe)
 
-    return expression.replace(lambda part: part.is_Mul, mended) if people else expression
+    may_divide = people and expression.has(sp.Pow)
+    return expression.replace(lambda part: part.is_Mul, mended) if may_divide else expression
 
 
 def straight_line(

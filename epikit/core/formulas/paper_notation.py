@@ -42,7 +42,7 @@ def parts_of(text: str) -> list[str]:
     """Split "(a, b)" at its outermost commas. Text with none is one part."""
     if len(text) > MAX_LENGTH:
         return [text]
-    for body in (text, text.strip()[1:-1] * (text.strip()[:1] in "([")):
+    for body in (text, text.strip()[1:-1] if text.strip()[:1] in "([" else ""):
         depth, parts = 0, [""]
         for sign in body:
             depth += (sign in "([{") - (sign in ")]}")

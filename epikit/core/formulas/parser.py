@@ -197,7 +197,7 @@ class Parser:
         if compares != (len(arguments) > 1):
             wanted = "two or more" if compares else "one"
             self.fail(f"gives {name} {len(arguments)} argument(s). Give it {wanted}.")
-        self.compared += len(arguments) * compares
+        self.compared += len(arguments) if compares else 0
         if self.compared > MAX_COMPARED:
             self.fail(f"compares more than {MAX_COMPARED} values with min and max. Use fewer.")
         powers = [p.exp for p in arguments[0].atoms(sp.Pow) if p.exp.is_Number]

@@ -68,10 +68,10 @@ class Filter:
         self, model: Model, k: float, particles: int, seed: Seed, progress: Progress | None = None
     ) -> Pass:
         """Filter the counts, which scatter with the dispersion `k`. `progress` counts them."""
-        swarm, families = _Swarm(self, model, particles, seed), Families(particles)
-        found, thin = swarm.found, 1 + (particles - 1) // SAMPLE
+        cloud, families = _Particles(self, model, particles, seed), Families(particles)
+        found, thin = cloud.found, 1 + (particles - 1) // SAMPLE
         for since, day, count in self.table[["since", "day", "observed"]].to_numpy().tolist():
-            expected = swarm.expected_count(since, day)
+            expected = cloud.expected_count(since, day)
             log_weight = log_chance(count, expected, k)
             found.record("blew up", ~np.isfinite(expected))
             found.record("expected a negative count", expected <= -LEAST_MEAN)
@@ -83,8 +83,8 @@ class Filter:
             found.terms.append(float(top + np.log(weight.mean())))
             weight /= weight.sum()
             found.effective.append(1 / float(np.square(weight).sum()))
-            parents = resample(weight, swarm.noise.rng.random())
-            swarm.x = swarm.x.take(parents, axis=0)
+            parents = resample(weight, cloud.noise.rng.random())
+            cloud.x = cloud.x.take(parents, axis=0)
             families.follow(weight, parents)
             found.filtered.append(expected[parents[::thin]])
             if progress:
@@ -93,7 +93,7 @@ class Filter:
         return found
 
 
-class _Swarm:
+class _Particles:
     """The particles, at the time `now`."""
 
     def __init__(self, setup: Filter, model: Model, particles: int, seed: Seed) -> None:

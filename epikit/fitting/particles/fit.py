@@ -11,13 +11,16 @@ import pandas as pd
 from scipy import stats
 
 from epikit.core.model import Model, revised, with_numbers
-from epikit.fitting.free_names import noise_only
 from epikit.fitting.losses import residuals
+from epikit.fitting.particles import profiles
 from epikit.fitting.particles.filter import Filter
 from epikit.fitting.particles.likelihood import summary
-from epikit.fitting.particles.response_surface import CAREFUL, Point, Surface, Survey
+from epikit.fitting.particles.profiles import Survey
+from epikit.fitting.particles.response_surface import FINAL_EFFORT, Point, Surface
 from epikit.fitting.particles.step import settled_filter
+from epikit.fitting.problem import Problem, noise_only
 from epikit.fitting.result import Fit
+from epikit.solvers.randomness import checked_seed
 from epikit.support.errors import Refusal
 from epikit.support.progress import Progress
 
@@ -40,15 +43,8 @@ def _cutoff(counts: int, unknowns: int) -> float:
 class NoisyFit:
     """The search. A coordinate is a value's ratio to its `guess`: for most, that ratio's log."""
 
-    def __init__(
-        self,
-        setup: Filter,
-        counting: Model,
-        guess: dict[str, float],
-        loss: str,
-        particles: int,
-        seed: int,
-    ) -> None:
+    def __init__(self, problem: Problem, setup: Filter, counting: Model, particles: int) -> None:
+        guess, loss, seed = problem.guess, problem.loss, checked_seed(problem.seed)
         if setup.method.name == "ode":
             raise Refusal(
                 "Without noise the particles would all be alike. Give the model noise, count "
@@ -59,13 +55,13 @@ class NoisyFit:
                 f'method="gillespie" starts from whole people, so it cannot fit {min(states)}. '
                 "Compare a few starts by their log_likelihood, or use Demographic noise."
             )
-        self.setup, self.counting, self.guess = setup, counting, guess
+        self.model, self.setup, self.counting, self.guess = problem.model, setup, counting, guess
         self.loss, self.particles, self.seed = loss, particles, seed
         intensity = [name in noise_only(counting) for name in guess]
         intensity += [True] if loss == "negative_binomial" else []
         rng = np.random.default_rng(seed)
-        cutoff = _cutoff(len(setup.table), len(intensity))
-        self.surface = Surface(partial(self.height, setup), np.array(intensity), REACH, rng, cutoff)
+        self.cutoff = _cutoff(len(setup.table), len(intensity))
+        self.surface = Surface(partial(self.height, setup), np.array(intensity), REACH, rng)
 
     def values(self, at: np.ndarray) -> dict[str, float]:
         with np.errstate(over="ignore"):
@@ -92,8 +88,8 @@ class NoisyFit:
         hinted = np.zeros(len(intensity))
         hinted[: len(self.guess)] = [math.log(hint.get(n, v) / v) for n, v in self.guess.items()]
         starts = [
-            np.where(intensity, loudness, np.clip(logs, -REACH, REACH))
-            for logs, loudness in product((0 * hinted, hinted), (1, 0.03, 0.1, 0.3, 3, 10, 30))
+            np.where(intensity, level, np.clip(logs, -REACH, REACH))
+            for logs, level in product((0 * hinted, hinted), (1, 0.03, 0.1, 0.3, 3, 10, 30))
         ]
         heights = [self.surface.height(start, 1)[0] for start in starts]
         return starts[int(np.argmax(heights))]
@@ -107,16 +103,18 @@ class NoisyFit:
         )  # fmt: skip
         self.surface = replace(self.surface, height=partial(self.height, self.setup))
 
-    def run(self, model: Model, hint: dict[str, float], notes: list[str]) -> Fit:
-        """Return the fit. `model` is the user's own, with no counter."""
+    def run(self, hint: dict[str, float], notes: list[str]) -> Fit:
+        """Choose a start and a step, find the top and the profiles, and check the step."""
         sides, start = 2 * len(self.guess), self.start(hint)
         if self.setup.is_own_step:
             self.settle_step(start)
         with Progress(sides + 2, "Fitting") as progress:
-            # After a higher hill is found the walks begin again, and the bar waits for them.
-            survey = self.surface.survey(
-                start, len(self.guess), lambda: progress.advance(progress.done <= sides)
-            )
+
+            def tick() -> None:
+                if progress.done <= sides:  # after a higher peak, the profiles begin again
+                    progress.advance()
+
+            survey = profiles.survey(self.surface, start, len(self.guess), self.cutoff, tick)
             top = survey.top
             if not survey.walks:
                 raise Refusal(
@@ -125,21 +123,21 @@ class NoisyFit:
                 )
             step_error, step_notes = self.step_check(top)
 
-        estimate = np.where(abs(top.at) < 1e-9, 0.0, top.at)  # rounding, at the wall
+        estimate = np.where(abs(top.at) < 1e-9, 0.0, top.at)  # rounding, at the bound
         k, params = self.dispersion(estimate), self.values(estimate)
-        effort = CAREFUL * self.particles
+        effort = FINAL_EFFORT * self.particles
         found = self.setup.run(with_numbers(self.counting, params), k, effort, self.seed)
         fitted = revised(
-            with_numbers(model, params),
+            with_numbers(self.model, params),
             t_end=float(self.setup.table["day"].iloc[-1]),
             dt=self.setup.dt,
         )
         filtered = summary(self.setup, found, fitted, notes, particles=effort, seed=self.seed)
-        intervals, profile = self.profiles(survey)
+        intervals, profile = self.intervals(survey)
         mean = filtered.table["forecast"].to_numpy()
         observed = self.setup.table["observed"].to_numpy()
         scales = np.where(self.surface.intensity, 1 / np.maximum(estimate, 1e-100), 1)
-        spread = (top.shape * scales[:, None])[: len(self.guess)]
+        spread = (top.axes * scales[:, None])[: len(self.guess)]
         return Fit(
             model=fitted,
             params=params,
@@ -159,7 +157,7 @@ class NoisyFit:
             _filtered=filtered,
         )
 
-    def profiles(self, survey: Survey) -> tuple[dict[str, tuple[float, float]], pd.DataFrame]:
+    def intervals(self, survey: Survey) -> tuple[dict[str, tuple[float, float]], pd.DataFrame]:
         """Return the intervals, and the profiles' points, in the user's own units."""
         intervals, rows = {}, []
         for index, name in enumerate(self.guess):
@@ -176,9 +174,9 @@ class NoisyFit:
             return 0.0, []
         dt = self.setup.dt / FINER
         surface = replace(self.surface, height=partial(self.height, replace(self.setup, dt=dt)))
-        finer = surface.climb(top.at, top.shape)
+        finer = surface.climb(top.at, top.axes)
         gain = finer.value - top.value
-        moves = abs(finer.at - top.at) / np.linalg.norm(top.shape, axis=1)
+        moves = abs(finer.at - top.at) / np.linalg.norm(top.axes, axis=1)
         before, after = self.values(top.at), self.values(finer.at)
         # One standard error of an intensity is wide, and its top is flat: only the gain tells.
         changes = [
@@ -199,7 +197,7 @@ class NoisyFit:
         # A value that is too low does harm only where it has just ruled a place out.
         near = [
             top,
-            *(point for point in points if 1 < (top.value - point.value) / self.surface.cutoff < 2),
+            *(point for point in points if 1 < (top.value - point.value) / self.cutoff < 2),
         ]
         if any(point.has_collapsed for point in near):
             yield (

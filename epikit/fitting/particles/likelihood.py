@@ -156,9 +156,8 @@ def prepare(
     dt = min(dt, max(np.diff(np.unique([0, *table["since"], *table["day"]])).tolist(), default=dt))
     if scheme.order and model.equations.uses_time and last:
         notes += short_pulses(model, last, dt)
-    return Filter(
-        table, predict, scheme, dt, is_own_step=bool(scheme.order) and not given
-    ), counting
+    is_own_step = bool(scheme.order) and not given
+    return Filter(table, predict, scheme, dt, is_own_step), counting
 
 
 def summary(

@@ -10,7 +10,7 @@ from epikit.core.formulas.codegen import numeric
 from epikit.core.model import Model
 from epikit.fitting.particles.filter import Filter, Pass
 from epikit.solvers.steps.defaults import FIRST_ORDER, unaffordable
-from epikit.solvers.steps.error_estimate import calm_paths
+from epikit.solvers.steps.error_estimate import ode_paths
 
 STEP_ERROR = 0.5  # units of log-likelihood
 COARSER = 4
@@ -22,7 +22,7 @@ def settled_filter(
     """Shorten the step until the log-likelihood is within a unit of its limit, or refuse.
 
     The values at the three shortest steps tried give a parabola in dt, whose value at 0 is the
-    limit: Richardson's extrapolation. Its weights tell how much of the gap may be luck.
+    limit: Richardson's extrapolation. Its weights tell how much of the gap may be by chance.
     """
     last, values = float(setup.table["day"].iloc[-1]), dict[float, float]()
     most_work /= 1 if setup.method.compiled else 100
@@ -45,8 +45,8 @@ def settled_filter(
         weights = np.linalg.inv(np.vander(steps))
         with np.errstate(invalid="ignore"):
             bend, slope, limit = weights @ [values[dt] for dt in sorted(values)[:3]]
-        luck = 2 * found.stderr * math.hypot(*(weights[-1] - [1, 0, 0]))
-        if abs(limit - found.value) <= STEP_ERROR + luck:
+        error = 2 * found.stderr * math.hypot(*(weights[-1] - [1, 0, 0]))
+        if abs(limit - found.value) <= STEP_ERROR + error:
             return setup, found
         shares = 0.8 ** np.arange(5, 16)
         enough = shares[abs(slope) * shares + abs(bend) * shares**2 < STEP_ERROR]
@@ -60,7 +60,7 @@ def coarse_filter(setup: Filter, model: Model, found: Pass, k: float) -> list[st
     since, day = setup.table[["since", "day"]].to_numpy()[: len(found.forecast)].T
     if setup.method.name not in FIRST_ORDER or not day[-1]:
         return []
-    path, equations = calm_paths(model, day[-1], setup.dt)[0], model.equations
+    path, equations = ode_paths(model, day[-1], setup.dt)[0], model.equations
     counted = setup.predictor.scale * sum(equations.counters)
     quantities = numeric(equations, (setup.predictor.level, counted))
 

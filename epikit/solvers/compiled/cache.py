@@ -72,9 +72,9 @@ def _compile(numba: Any, source: str, entry: str, signature: str, *, cache: bool
         file.write_bytes(source.encode())
     kernel = numba.njit(cache=True, **options)(getattr(module, entry))
     # Numba chooses the folder: with NUMBA_CACHE_DIR set, it is not beside the source.
-    folder, seal = Path(kernel.stats.cache_path), file.with_name("seal")
+    folder, checksum = Path(kernel.stats.cache_path), file.with_name("checksum")
     # Damaged machine code would crash Python rather than raise, so check before loading.
-    if not seal.exists() or seal.read_bytes() != _checksum(folder):
+    if not checksum.exists() or checksum.read_bytes() != _checksum(folder):
         for stale in _machine_code(folder):
             stale.unlink()
     kernel.compile(signature)
@@ -82,7 +82,7 @@ def _compile(numba: Any, source: str, entry: str, signature: str, *, cache: bool
     if kernel.stats.cache_misses:
         _free_scratch()
     with suppress(OSError):  # the kernel works; only the next start's short cut is lost
-        seal.write_bytes(_checksum(folder))
+        checksum.write_bytes(_checksum(folder))
     return kernel
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core.equations import Equations, JumpSource
 from epikit.core.formulas.codegen import PYTHON, Language, define, names_in, straight_line
-from epikit.core.formulas.symbols import MARK
+from epikit.core.formulas.symbols import MARK, REGIME
 from epikit.core.model import Model
 from epikit.solvers import schemes
 from epikit.solvers.compiled import kernels
@@ -49,9 +49,8 @@ def compiled_jobs(
             del dW  # so that the next block takes its place, in memory and in the cache
             yield len(paths) * len(block.slots)
 
-    return [
-        job(paths) for paths in in_groups(len(ensemble.x), max(8, randomness.batch // grid.steps))
-    ]
+    paths_a_job = max(8, randomness.batch // grid.steps)
+    return [job(paths) for paths in in_groups(len(ensemble.x), paths_a_job)]
 
 
 @lru_cache(maxsize=128)
@@ -62,8 +61,14 @@ def stepping_kernel(equations: Equations, scheme: Scheme) -> Callable[..., Any]:
     helpers: list[Callable[..., Any]] = [kernels.settle]
     if any(isinstance(stage, schemes.Exponential) for stage in step.stages):
         helpers += [kernels.multiply, kernels.exponentiate]
-    for j, lines in enumerate(leap_lines(equations, PYTHON)):
+    for j, source in enumerate(equations.own_jumps):
+        lines = leap_lines(equations, source, PYTHON)
         leaps += [f"if source == {j}:", *(f"    {line}" for line in lines)]
+    if equations.switched and REGIME in equations.states:
+        # A table, since a branch for each of a hundred switches takes long to compile.
+        regime = f"x{equations.states.index(REGIME)}"
+        leaps.append(f"if {regime} == SWITCHES[int(source), 0]:")
+        leaps.append(f"    {regime} = SWITCHES[int(source), 1]")
     p = f"UniTuple(f8, {len(equations.constants) + 1})"
     return _load(
         equations,
@@ -108,13 +113,10 @@ def step_lines(equations: Equations, step: schemes.Step, language: Language) -> 
     return body
 
 
-def leap_lines(equations: Equations, language: Language) -> list[list[str]]:
-    """Return, for each source of jumps, code that adds one jump to the unpacked states."""
-    bodies = []
-    for source in equations.jumps:
-        landed = {x: x + size for x, size in zip(equations.states, source.sizes, strict=True)}
-        bodies.append(_update(equations, landed, _names(equations), language))
-    return bodies
+def leap_lines(equations: Equations, source: JumpSource, language: Language) -> list[str]:
+    """Return code that adds one jump from a source to the unpacked states."""
+    landed = {x: x + size for x, size in zip(equations.states, source.sizes, strict=True)}
+    return _update(equations, landed, _names(equations), language)
 
 
 def unpack(equations: Equations) -> list[str]:
@@ -166,12 +168,14 @@ def _exponentiate(
 def _load(
     equations: Equations, helpers: list[str], loop: Callable[..., Any], signature: str
 ) -> Callable[..., Any]:
+    switches = [source.switch or (-1, -1) for source in equations.jumps]
     header = (
         "import numpy as np\nfrom numpy import ndarray as Array\n"
         "from epikit.solvers.compiled.compiler import NegativeRate\n\n"
         f"STATES, MOTIONS = {len(equations.states)}, {equations.motions}\n"
         f"INFECTED, NON_NEGATIVE = {len(equations.infected)}, {equations.non_negative}\n"
         f"FLOWS, HAS_JUMPS = {len(equations.flows)}, {bool(equations.jumps)}\n"
+        f"SWITCHES = np.array({switches}, float).reshape(-1, 2)\n"
     )
     source = "\n\n".join([header, *helpers, inspect.getsource(loop)])
     return load(source, loop.__name__, signature)

@@ -177,9 +177,9 @@ def react(
             flow_rates(state, p, rates)
             for j in range(FLOWS):
                 if not 0 <= rates[j] < np.inf:
-                    if (rate := event_rate(rates[j], state[ends[j, 0]])) < 0:
+                    if event_rate(rates[j], state[ends[j, 0]]) < 0:
                         return row, j
-                    rates[j] = rate
+                    rates[j] = 0.0
                 total += rates[j]
             t[path] += waits[row, event] / total if total > 0 else np.inf
             while slot[path] < len(times) and times[slot[path]] < t[path]:

@@ -26,7 +26,7 @@ Symbols = tuple[sp.Symbol, ...]
 
 
 @dataclass(frozen=True)
-class Timetable:
+class Breakpoints:
     """The times at which a step switches, a min or max has a corner, and a smooth part turns."""
 
     switches: np.ndarray
@@ -38,9 +38,9 @@ class TooBusy(Refusal):
     """The rates turn too often to be followed."""
 
 
-def timetable(
+def breakpoints(
     model: Model, rates: tuple[sp.Expr, ...], start: float, end: float, dt: float
-) -> Timetable:
+) -> Breakpoints:
     """Return what `rates` do from `start` to `end`. No feature as wide as `dt` is left out."""
     signs = _signs(rates, model.equations.states)
     # Keyed by the few parameters that set a time, so that most sliders scan nothing again.
@@ -121,7 +121,7 @@ def _scan(
     start: float,
     end: float,
     dt: float,
-) -> Timetable:
+) -> Breakpoints:
     def in_time(formula: sp.Expr) -> Callable[[np.ndarray], np.ndarray]:
         function = partial(function_of(symbols, formula), *map(np.float64, values))
         return lambda t: np.broadcast_to(function(t), t.shape)
@@ -147,7 +147,7 @@ def _scan(
             known, found[kind] = np.append(known, [before, after]), np.append(found[kind], after)
             if len(known) > 2 * MAX_MOMENTS:
                 raise TooBusy(f"The rates turn more than {MAX_MOMENTS:,} times. Shorten t_end.")
-    return Timetable(**{kind: np.unique(t[t < end]) for kind, t in found.items()})
+    return Breakpoints(**{kind: np.unique(t[t < end]) for kind, t in found.items()})
 
 
 @lru_cache(maxsize=512)

@@ -16,7 +16,7 @@ from epikit.core.formulas.codegen import numeric
 from epikit.core.formulas.symbols import TIME
 from epikit.core.model import Model
 from epikit.solvers.ensemble import Ensemble, Job
-from epikit.solvers.ode.breakpoints import TooBusy, mixes_time_and_state, timed_steps, timetable
+from epikit.solvers.ode.breakpoints import TooBusy, breakpoints, mixes_time_and_state, timed_steps
 from epikit.solvers.ode.diagnostics import Stop, silenced_solver, underflow, why_stopped
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.steps.grid import resolution
@@ -193,7 +193,7 @@ def _stops(
     model: Model, slopes: tuple[sp.Expr, ...], first: float, last: float, dt: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return where the solver must start afresh, and where it must land on its way."""
-    table = timetable(model, slopes, first, last, dt)
+    table = breakpoints(model, slopes, first, last, dt)
     is_distinct = np.diff(table.turns, prepend=first) > 1e-6 * dt
     return np.append(table.switches, table.corners), table.turns[is_distinct]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from epikit.core.model import Model
-from epikit.solvers.ode.breakpoints import TooBusy, timed_steps, timetable
-from epikit.solvers.steps.error_estimate import CalmPath, calm_paths, stray
+from epikit.solvers.ode.breakpoints import TooBusy, breakpoints, timed_steps
+from epikit.solvers.steps.error_estimate import OdePath, largest_error, ode_paths
 from epikit.solvers.steps.grid import USUAL_STEP, Grid, resolution
 from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
@@ -32,13 +32,13 @@ def default_step(model: Model, t_end: float, method: str = "euler", *, slack: fl
 
     It is 0.01 if that will do. It is longer only in a long run, with ten times the room.
     """
-    paths = calm_paths(model, t_end, None)
+    paths = ode_paths(model, t_end, None)
     errors = [path.errors(method) for path in paths]
     pace = max(max(p.fastest_rate / RATE_STEP, p.noise_rate / NOISE_STEP) for p in paths)
     pace = max(pace, PULSE_STEPS / _shortest_pulse(model, t_end))
 
     def follows(dt: float) -> bool:
-        worst = max(stray(path, e, dt) for path, e in zip(paths, errors, strict=True))
+        worst = max(largest_error(path, e, dt) for path, e in zip(paths, errors, strict=True))
         return dt * pace <= slack * (1 + 1e-6) and worst <= slack * ACCURACY
 
     for dt in round_steps(max(min(USUAL_STEP, t_end / 100), t_end / 100_000)):
@@ -57,13 +57,15 @@ def unaffordable(model: Model, t_end: float, dt: float, work: float, advice: str
 
 def coarse_step(model: Model, t_end: float, dt: float, method: str) -> list[str]:
     """Return a note if a step that the user gave is too long for the model's rates."""
-    paths = calm_paths(model, t_end, dt)
+    paths = ode_paths(model, t_end, dt)
     fastest = max(path.fastest_rate for path in paths)
     if dt * fastest > 1:
         harm = f"it is longer than the shortest time scale, {1 / fastest:.2g}"
     elif method not in FIRST_ORDER:
         return []
-    elif (worst := max(stray(path, path.errors(method), dt) for path in paths)) > TOO_COARSE:
+    elif (
+        worst := max(largest_error(path, path.errors(method), dt) for path in paths)
+    ) > TOO_COARSE:
         size = f"about {worst:.0%}" if worst < 0.5 else "half or more"
         harm = f"even without noise it puts a state off by {size} of its range"
     else:
@@ -74,7 +76,7 @@ def coarse_step(model: Model, t_end: float, dt: float, method: str) -> list[str]
 
 def coarse_times(model: Model, grid: Grid) -> list[str]:
     """Return a note if a path that takes no fixed steps is saved too seldom, at a user's `dt`."""
-    times, paths = grid.saved_times, calm_paths(model, grid.t_end, grid.dt)
+    times, paths = grid.saved_times, ode_paths(model, grid.t_end, grid.dt)
     if len(with_detail(times, paths, grid.dt / 2, 0.2)) == len(times):
         return []
     return [f"dt={grid.dt:g} is too coarse to show this path. Give a shorter dt, or none."]
@@ -99,7 +101,7 @@ def _pulses(model: Model, t_end: float, dt: float) -> tuple[np.ndarray, np.ndarr
     """Return when each stretch between two switches of the rates begins, and its length."""
     equations = model.equations
     steps = timed_steps((*equations.written_drift, *equations.diffusion), equations.states)
-    switches = timetable(model, tuple(steps), 0.0, t_end, dt).switches
+    switches = breakpoints(model, tuple(steps), 0.0, t_end, dt).switches
     lengths = np.diff(switches)
     is_real = lengths > 1e-12 * switches[1:]
     return switches[:-1][is_real], lengths[is_real]
@@ -110,7 +112,7 @@ def _shortest_pulse(model: Model, t_end: float) -> float:
 
 
 def with_detail(
-    times: np.ndarray, paths: list[CalmPath], shortest: float, accuracy: float
+    times: np.ndarray, paths: list[OdePath], shortest: float, accuracy: float
 ) -> np.ndarray:
     """Return `times`, with gaps halved until straight lines between them follow the `paths`.
 
@@ -127,7 +129,7 @@ def with_detail(
     return times
 
 
-def _with_midpoints(path: CalmPath) -> tuple[np.ndarray, np.ndarray]:
+def _with_midpoints(path: OdePath) -> tuple[np.ndarray, np.ndarray]:
     """Return the path with a point between each two, from the cubic through their slopes."""
     h, after = np.diff(path.t), np.arange(1, len(path.t))
     middles = (path.x[:, 1:] + path.x[:, :-1]) / 2 - h * np.diff(path.slopes) / 8

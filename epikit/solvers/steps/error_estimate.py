@@ -21,7 +21,7 @@ DELAY = 5e-4  # a wave that is late by this share of its time counts as on time
 
 
 @dataclass(frozen=True)
-class CalmPath:
+class OdePath:
     """A model's ODE at its solver's own steps: `x` and its `slopes` are states × times."""
 
     model: Model
@@ -109,7 +109,7 @@ def _lag_of_positive(model: Model) -> tuple[sp.Expr, ...]:
 
 
 @np.errstate(all="ignore")
-def stray(path: CalmPath, errors: np.ndarray, dt: float) -> float:
+def largest_error(path: OdePath, errors: np.ndarray, dt: float) -> float:
     """Return the largest error at the step `dt`, as a share of how far its state moves."""
     error, velocity = dt * errors / path.scale, path.slopes / path.scale
     delay = np.nan_to_num((error * velocity).sum(axis=0) / (velocity**2).sum(axis=0))
@@ -119,21 +119,21 @@ def stray(path: CalmPath, errors: np.ndarray, dt: float) -> float:
 
 
 @lru_cache(maxsize=2)
-def calm_paths(model: Model, t_end: float, dt: float | None) -> list[CalmPath]:
+def ode_paths(model: Model, t_end: float, dt: float | None) -> list[OdePath]:
     """Return the model's path without noise; under switching, one held in each regime."""
     equations, start = model.equations, [*model.initial.values()]
     regimes = range(equations.switching_rates.rows)
     starts = [[*start[:-1], i] for i in regimes] if equations.switched else [start]
-    paths, guarded = [], [*equations.non_negative]
+    paths, non_negative = [], [*equations.non_negative]
     for x in np.array(starts, dtype=float):
         trace = Trace()
         slopes = equations.written_drift.flat()
         found = integrate(model, slopes, x, [0, t_end], dt=dt, accuracy=1e-6, trace=trace)
         t, values, velocities = trace.arrays(x)
         size = max(abs(x).sum(), 1)
-        is_wild = (abs(values) > RUNAWAY * size) | ((values < -size) & np.c_[guarded])
+        is_wild = (abs(values) > RUNAWAY * size) | ((values < -size) & np.c_[non_negative])
         # Near a blow-up the rates have no bound, and no step would do.
         last = min([t[-1] / 2 if found.note else t_end, *t[is_wild.any(axis=0)][:1]])
         kept = t <= last
-        paths.append(CalmPath(model, t[kept], values[:, kept], velocities[:, kept]))
+        paths.append(OdePath(model, t[kept], values[:, kept], velocities[:, kept]))
     return paths

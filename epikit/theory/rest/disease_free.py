@@ -108,11 +108,11 @@ def overrides(model: Model, at: At) -> dict[sp.Symbol, sp.Expr]:
     given = {}
     for name, value in by_name({} if at is None else at, "at").items():
         row = model.states.index(one_of(name, model.states, "a state of this model"))
-        guarded = model.equations.non_negative[row]
+        non_negative = model.equations.non_negative[row]
         written = isinstance(value, str | sp.Expr)
         formula = model.expr(value) if written else sp.Rational(repr(finite(value, f"at: {name}")))
         number = finite(model.evaluate(formula), f"at: {name}")
-        if (name in model.infected and number != 0) or (guarded and number < 0):
+        if (name in model.infected and number != 0) or (non_negative and number < 0):
             raise Refusal(
                 f"at= sets {name} to {value}. A disease-free state has its infected states at "
                 "zero, and its compartments at zero or more."

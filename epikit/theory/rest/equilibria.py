@@ -33,9 +33,9 @@ def equilibria(model: Model) -> "pd.DataFrame":
     check_steady(model)
     warn_of_jumps(model)
     search = _Search(model)
-    points, doubts = search.field.newton(search.starts())
-    is_sound = ~((points < 0) & search.guarded | (abs(points) > 1e9)).any(axis=1)
-    groups = _alike(points[is_sound], doubts[is_sound])
+    points, errors = search.field.newton(search.starts())
+    is_sound = ~((points < 0) & search.non_negative | (abs(points) > 1e9)).any(axis=1)
+    groups = _alike(points[is_sound], errors[is_sound])
     rows, seen = [], set()
     infected = np.isin(model.states, model.infected)
     for group, in_continuum in zip(groups, search.in_continuum(groups), strict=True):
@@ -55,10 +55,10 @@ def equilibria(model: Model) -> "pd.DataFrame":
     return pd.DataFrame(rows, columns=[*model.states, "kind", "stability", "eigenvalue", "note"])
 
 
-def _alike(points: np.ndarray, doubts: np.ndarray) -> list[np.ndarray]:
+def _alike(points: np.ndarray, errors: np.ndarray) -> list[np.ndarray]:
     """Return the points that are not NaN, in groups that differ only by rounding."""
     groups, is_left = [], ~np.isnan(points).any(axis=1)
-    margins = np.clip(doubts, 1e-6 * abs(points), 1e-2 * abs(points))
+    margins = np.clip(errors, 1e-6 * abs(points), 1e-2 * abs(points))
     while is_left.any():
         first = is_left.argmax()
         is_near = (abs(points - points[first]) <= margins + margins[first]).all(axis=1)
@@ -72,7 +72,7 @@ class _Search:
 
     def __init__(self, model: Model) -> None:
         equations = model.equations
-        self.guarded = np.array(equations.non_negative)
+        self.non_negative = np.array(equations.non_negative)
         self.random = np.random.default_rng(0)
         start = np.array([*model.initial.values()])
         try:
@@ -86,21 +86,21 @@ class _Search:
         self.field = Field(model, equations.states, tuple(equations.written_drift), start, unit)
 
     def starts(self) -> np.ndarray:
-        n = len(self.guarded)
+        n = len(self.non_negative)
         points = 10 ** self.random.uniform(-4, 1.5, (298, n))
         points[:100] = self.random.uniform(0, 1, (100, n))
         points[150:250] *= np.where(self.known[0], abs(self.known[0]), 1)  # for a small population
         points[200:] *= self.random.random((98, n)) < 0.6  # some on the faces
-        signs = np.where(self.guarded, 1, self.random.choice([-1, 1], (298, n)))
+        signs = np.where(self.non_negative, 1, self.random.choice([-1, 1], (298, n)))
         return np.vstack([self.known, points * signs])
 
     def in_continuum(self, groups: list[np.ndarray]) -> list[bool]:
         """Return for each point whether small nudges come to rest at several others near it."""
-        shape = (len(groups), _NUDGES, len(self.guarded))
+        shape = (len(groups), _NUDGES, len(self.non_negative))
         points = np.reshape([group[0] for group in groups], (-1, 1, shape[2]))
         nudges = self.field.unresisted(points[:, 0], self.random.uniform(-1, 1, shape))
         reach = 1e-3 * abs(points).max(axis=2, keepdims=True, initial=1)
         nudged = points + reach * nudges / abs(nudges).max(axis=2, keepdims=True, initial=1)
-        ends, doubts = (x.reshape(shape) for x in self.field.newton(nudged.reshape(-1, shape[2])))
+        ends, errors = (x.reshape(shape) for x in self.field.newton(nudged.reshape(-1, shape[2])))
         ends[(abs(ends - points) > 10 * reach).any(axis=2)] = np.nan
-        return [len(_alike(*found)) > 3 for found in zip(ends, doubts, strict=True)]
+        return [len(_alike(*found)) > 3 for found in zip(ends, errors, strict=True)]

@@ -29,13 +29,13 @@ def top_rate(matrices: np.ndarray, sizes: np.ndarray) -> float:
         return 0.0
     if not np.isfinite(sizes).all():
         return np.nan
-    shakes = _shakes(matrices.shape[-1])[:, None]
-    tops = np.linalg.eigvals(matrices + ROUNDING * sizes * shakes).real.max(axis=-1)
+    signs = _perturbations(matrices.shape[-1])[:, None]
+    tops = np.linalg.eigvals(matrices + ROUNDING * sizes * signs).real.max(axis=-1)
     return float(tops[0, 0]) if abs(tops[0, 0]) > 2 * np.ptp(tops) else 0.0
 
 
 @lru_cache(maxsize=32)
-def _shakes(n: int) -> np.ndarray:
+def _perturbations(n: int) -> np.ndarray:
     signs = np.random.default_rng(0).choice([-1, 1], (3, n, n))
     return np.array([np.zeros((n, n)), np.ones((n, n)), *signs])
 
@@ -85,7 +85,7 @@ class Field:
     @np.errstate(all="ignore")
     def newton(self, points: np.ndarray, steps: int = 80) -> tuple[np.ndarray, np.ndarray]:
         """Return the rest point reached from each of `points`, or NaN, and its rounding error."""
-        points, doubts, live = points.copy(), np.zeros(points.shape), np.arange(len(points))
+        points, errors, live = points.copy(), np.zeros(points.shape), np.arange(len(points))
         for _ in range(steps):
             local = self.at(points[live])
             is_finite = np.isfinite(local.jacobian_size.sum(axis=2) + local.drift).all(axis=1)
@@ -95,11 +95,11 @@ class Field:
             step = np.einsum("kij,kj->ki", inverse, excess)
             points[live] -= step
             spread = abs(inverse[..., : len(self.states)])
-            doubts[live] = ROUNDING * np.einsum("kij,kj->ki", spread, local.drift_size)
+            errors[live] = ROUNDING * np.einsum("kij,kj->ki", spread, local.drift_size)
             live = live[(abs(step) > 1e-10 * abs(points[live]) + 1e-20).any(axis=1)]
             if not len(live):
                 break
-        return self._rounded(points, doubts), doubts
+        return self._rounded(points, errors), errors
 
     @np.errstate(all="ignore")
     def unresisted(self, points: np.ndarray, nudges: np.ndarray) -> np.ndarray:
@@ -120,25 +120,25 @@ class Field:
         matrix = np.hstack([local.jacobian / columns, totals])
         rows = np.hstack([local.jacobian_size / columns, abs(totals)]).max(axis=2, keepdims=True)
         rows[rows < 1e-100] = 1
-        return (np.linalg.pinv(matrix / rows, 1e-14).swapaxes(1, 2) / rows / columns).swapaxes(1, 2)
+        return (_pseudo_inverse(matrix / rows).swapaxes(1, 2) / rows / columns).swapaxes(1, 2)
 
-    def _rounded(self, points: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+    def _rounded(self, points: np.ndarray, errors: np.ndarray) -> np.ndarray:
         """Return the points that are at rest, with rounding error about zero set to zero."""
-        rests = self._rests(points, doubts)
+        rests = self._rests(points, errors)
         # A small value may be real, as in a latent class that lasts a second. Then zero is no
         # rest point, or is another one, with motion between the two.
         for floor in (1e-25, 1e-21, 1e-17, 1e-13, 1e-9):
             cut = np.where(abs(points) < floor, 0, points)
             if len(k := np.flatnonzero((cut != points).any(axis=1))):
-                is_same = ~rests[k] | self._rests((cut[k] + points[k]) / 2, doubts[k])
-                k = k[is_same & self._rests(cut[k], doubts[k])]
+                is_same = ~rests[k] | self._rests((cut[k] + points[k]) / 2, errors[k])
+                k = k[is_same & self._rests(cut[k], errors[k])]
                 points[k], rests[k] = cut[k], True
         return np.where(rests[:, None], points, np.nan)
 
-    def _rests(self, points: np.ndarray, doubts: np.ndarray) -> np.ndarray:
+    def _rests(self, points: np.ndarray, errors: np.ndarray) -> np.ndarray:
         local = self.at(points)
-        play = 100 * ROUNDING * abs(points) + np.minimum(doubts, 1e-6 * abs(points))
-        slack = np.nansum(local.jacobian_size * play[:, None], axis=2)
+        error = 100 * ROUNDING * abs(points) + np.minimum(errors, 1e-6 * abs(points))
+        slack = np.nansum(local.jacobian_size * error[:, None], axis=2)
         slack += 100 * ROUNDING * local.drift_size
         lost = abs((points - self.start) @ self.totals.T)
         is_kept = lost <= 1e-9 * (abs(points) + abs(self.start)) @ abs(self.totals.T)
@@ -157,6 +157,19 @@ class Field:
         return top_rate(
             local.jacobian[:, free] @ nudges, local.jacobian_size[:, free] @ abs(nudges)
         )
+
+
+def _pseudo_inverse(matrices: np.ndarray) -> np.ndarray:
+    """Return each one's pseudo-inverse. For a large one of full rank, QR is quicker than SVD."""
+    if matrices.shape[2] < 16:
+        return np.linalg.pinv(matrices, 1e-14)
+    q, r = np.linalg.qr(matrices)
+    is_regular = abs(r.diagonal(axis1=1, axis2=2)).min(axis=1) > 1e-10
+    inverses = np.full(q.swapaxes(1, 2).shape, np.inf)
+    inverses[is_regular] = np.linalg.solve(r[is_regular], q[is_regular].swapaxes(1, 2))
+    is_singular = ~(abs(inverses).max(axis=(1, 2)) < 1e10)
+    inverses[is_singular] = np.linalg.pinv(matrices[is_singular], 1e-14)
+    return inverses
 
 
 class Abs(sp.Function):

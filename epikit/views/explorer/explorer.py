@@ -13,17 +13,18 @@ from IPython.display import display
 
 from epikit.core.model import Model, checked_model, numbers_of, with_numbers
 from epikit.solvers.plan import A_FRAME, Plan
+from epikit.solvers.randomness import checked_seed
 from epikit.solvers.run import Run
 from epikit.solvers.simulate import simulate
 from epikit.support.calls import explained
 from epikit.support.inputs import one_of
 from epikit.theory.growth.rate import Growth, precompile
-from epikit.views import page
 from epikit.views.explorer import readings
 from epikit.views.explorer.controls import Controls, in_colab
 from epikit.views.explorer.lifetime import keep_with_cell
 from epikit.views.explorer.noise import KeptNoise
 from epikit.views.explorer.screen import Screen
+from epikit.views.explorer.settings import Settings
 from epikit.views.explorer.sliders import Choice, make_sliders, with_jump_parameters
 from epikit.views.plots.panels import share
 from epikit.views.plots.run import VIEWS, Shown, formulas_for, shown_in
@@ -56,7 +57,20 @@ def explore(
         one_of(
             name, [*inspect.signature(simulate).parameters][1:], "an option of explore or simulate"
         )
-    return Explorer(checked_model(model), sliders, view, show, readouts, options)
+    formulas_for(checked_model(model), view, show)
+    named = with_jump_parameters(model)
+    if sliders is None or any(name in sliders for name in named.params.keys() - model.params):
+        model = named
+    options.pop("warn", None)
+    options.setdefault("paths", None if "dW" in options else 200)
+    options["seed"] = checked_seed(options.get("seed"))
+    if options.get("method") is None and model.noise:
+        options["method"] = "euler"  # however small the job: it will run many times
+    has_plane = len(model.equations.own_states) > 1
+    views = [name for name in VIEWS if name != "phase" or has_plane or name == view]
+    readouts = readings.checked_readouts(model, readouts)
+    widgets = make_sliders(model, sliders, counting=options.get("method") == "gillespie")
+    return Explorer(Settings(model, widgets, view, views, show, readouts, options))
 
 
 class Explorer:
@@ -66,39 +80,17 @@ class Explorer:
     It is freed when its cell runs again, unless a variable still holds it; or by `close`.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        choice: Choice,
-        view: str,
-        show: Shown,
-        readouts: readings.Readouts | None,
-        options: dict[str, Any],
-    ) -> None:
-        formulas_for(model, view, show)
-        named = with_jump_parameters(model)
-        if choice is None or any(name in choice for name in named.params.keys() - model.params):
-            model = named
-        self.model = self._start = model
-        self.error = ""
-        self._show, self._readouts = show, readings.checked_readouts(model, readouts)
-        self._options: dict[str, Any] = {"paths": None if "dW" in options else 200} | options
-        self._options.pop("warn", None)
-        if self._options.get("method") is None and model.noise:
-            self._options["method"] = "euler"  # however small the job: it will run many times
-        self._make_plan()
-        self._first_seed = self._noise.seed
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.model, self.error = settings, settings.model, ""
+        self._make_plan(settings.options["seed"])
         self._growth: Growth | str | None = None
         self._scale: tuple[Run, bool]
         self._lock = threading.RLock()
         self._timer: threading.Timer | None = None
         self._on_screen = self._placing = False
 
-        self.sliders = make_sliders(model, choice, counting=self._plan.method.name == "gillespie")
-        has_plane = len(model.equations.own_states) > 1
-        views = [name for name in VIEWS if name != "phase" or has_plane or name == view]
-        self._views, self._first_view = views, view
-        self._controls = Controls(self.sliders, views, view)
+        self.sliders = settings.sliders
+        self._controls = Controls(self.sliders, settings.views, settings.view)
         self._close_widgets = weakref.finalize(self, self._controls.close)
         self._close_widgets.atexit = False
         self.image = self._controls.image
@@ -108,9 +100,8 @@ class Explorer:
         act = weakref.WeakMethod(self._act)
         self._controls.connect(lambda action: method(action) if (method := act()) else None)
         # Not guarded: a mistake in the call itself should stop the cell.
-        began = time.process_time()
-        self._ghost = self._run = self._plan.run(model, quiet=True)
-        self._slow = time.process_time() - began > SLOW_FRAME
+        self._baseline = self._run = self._plan.first_run()
+        self._slow = False
         self._rebuild()
         self._report()
         keep_with_cell(self)
@@ -120,7 +111,9 @@ class Explorer:
 
         It needs Bokeh. A readout that is a Python function is named there, but has no value.
         """
-        page.save(page.recipe(self), Path(path).expanduser())
+        from epikit.views import page
+
+        page.save(page.recipe(self.settings), path)
 
     def close(self) -> None:
         """Remove the sliders, and free the paths, noise and figure. The still picture stays."""
@@ -128,7 +121,7 @@ class Explorer:
             if self._timer:
                 self._timer.cancel()
             self._close_widgets()
-            for heavy in ("_plan", "_noise", "_run", "_ghost", "_scale", "_screen"):
+            for heavy in ("_plan", "_noise", "_run", "_baseline", "_scale", "_screen"):
                 vars(self).pop(heavy, None)
 
     def _act(self, action: str) -> None:
@@ -193,17 +186,18 @@ class Explorer:
 
     def _rerun(self) -> None:
         values = {name: slider.value for name, slider in self.sliders.items()}
-        model = with_numbers(self._start, values)
+        model = with_numbers(self.settings.model, values)
         self._run, self.model = self._plan.run(model, quiet=True), model
         self._find_growth()
 
-    def _make_plan(self, **changes: Any) -> None:
-        self._plan = Plan(self._start, budget=A_FRAME, **(self._options | changes))
+    def _make_plan(self, seed: int) -> None:
+        options: dict[str, Any] = self.settings.options | {"seed": seed}
+        self._plan = Plan(self.settings.model, budget=A_FRAME, **options)
         self._noise = self._plan.randomness = KeptNoise(self._plan.randomness, self._plan.paths)
 
     def _use_seed(self, seed: int) -> None:
-        self._make_plan(seed=seed)
-        self._ghost = self._plan.run(self._start, quiet=True)
+        self._make_plan(seed)
+        self._baseline = self._plan.run(self.settings.model, quiet=True)
 
     def _new_noise(self) -> None:
         self._use_seed(self._noise.seed + 1)
@@ -211,22 +205,22 @@ class Explorer:
         self._rebuild(*self._scale)
 
     def _reset(self) -> None:
-        if self._noise.seed != self._first_seed:
-            self._use_seed(self._first_seed)
-        self._place_controls(self._start)
+        if self._noise.seed != (seed := self.settings.options["seed"]):
+            self._use_seed(seed)
+        self._place_controls(self.settings.model)
         self._rerun()
         self._rebuild()
 
     def _rebuild(self, scale_to: Run | None = None, roomy: bool = True) -> None:
-        """Draw axes, legend and ghost afresh."""
+        """Draw axes, legend and baseline afresh."""
         view = self._controls.view.value
-        show = shown_in(view, self._show)
+        show = shown_in(view, self.settings.show)
         if self._growth is None and not self._on_screen:
             self._find_growth()
         self._scale = (scale_to or self._run, roomy)
         predicts = not isinstance(self._growth, str)
         self._screen = Screen(
-            self._scale[0], self._ghost, view, show, predicts=predicts, roomy=roomy
+            self._scale[0], self._baseline, view, show, predicts=predicts, roomy=roomy
         )
         self._draw()
 
@@ -260,7 +254,7 @@ class Explorer:
 
     def _readings(self) -> list[tuple[str, str]]:
         growth = [readings.growth_reading(self._growth)] if self.model.infected else []
-        return readings.thresholds(self.model, self._readouts) + growth
+        return readings.thresholds(self.model, self.settings.readouts) + growth
 
     def _report(self, *warned: str) -> None:
         shown, run = self._readings(), self._run
@@ -279,7 +273,9 @@ class Explorer:
         keep_with_cell(self)
         self._controls.show()
         # The first picture is up. Now is the time to compile, so that no slider ever waits.
-        self._on_screen = True
+        self._on_screen, began = True, time.process_time()
+        self._plan.run(self.model, quiet=True)
+        self._slow = time.process_time() - began > SLOW_FRAME
         if self._growth is None:
             self._simulate_growth(self.model)
         elif isinstance(self._growth, Growth):

@@ -10,35 +10,35 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from epikit.solvers.run import Run
-from epikit.views.plots.panels import GHOST
+from epikit.views.plots.panels import BASELINE
 from epikit.views.plots.run import Picture, Shown
 from epikit.views.plots.style import plain_text, png, styled
 
 
 class Screen:
-    """One view of `run`, scaled to fit it, with the outline of `ghost` behind.
+    """One view of `run`, scaled to fit it, with the outline of `baseline` behind.
 
     `roomy` leaves space for the curves to move into.
     """
 
     def __init__(
-        self, run: Run, ghost: Run, view: str, show: Shown, *, predicts: bool, roomy: bool
+        self, run: Run, baseline: Run, view: str, show: Shown, *, predicts: bool, roomy: bool
     ) -> None:
         with styled():
             # No pyplot: it would keep the figure alive, and show it again after the cell.
-            self.picture = picture = Picture(ghost, view, show, Figure)
+            self.picture = picture = Picture(baseline, view, show, Figure)
             self.canvas = FigureCanvasAgg(picture.figure)
             picture.update(run, rescale=True)
             for panel in picture.panels:
                 panel.widen_to_all_drawn()
-            picture.update(ghost, rescale=False)
+            picture.update(baseline, rescale=False)
             for panel in picture.panels:
                 low, high = panel.ax.get_ylim()
                 if roomy and view == "log":  # so that a slider can show the disease dying
                     panel.ax.set_ylim(min(low, high * 1e-7), high * 3)
                 elif roomy:
                     panel.ax.set_ylim(low, high + 0.25 * (high - low))
-                panel.ax.plot(*panel.outline(), scalex=False, scaley=False, **GHOST)
+                panel.ax.plot(*panel.outline(), scalex=False, scaley=False, **BASELINE)
             if predicts:
                 picture.predict(np.nan)
             picture.add_legend()

@@ -72,7 +72,7 @@ def make_sliders(model: Model, choice: Choice, *, counting: bool) -> dict[str, w
             min=low,
             max=high,
             step=math.ceil(step) if start and counting else step,
-            description=f"{role} {_symbol(model, name, '(0)' * start)}".strip(),
+            description=f"{role} {_symbol(model, name, '(0)' if start else '')}".strip(),
             readout_format=".4",
             **{TOOLTIP: f"{name}(0)" if start else name},
         )
@@ -97,7 +97,7 @@ def _natural(value: float, role: str) -> tuple[float, float]:
     if role == "jump size" and abs(value) < 0.9:  # a share: -1 would remove everyone
         return -0.9, 0.9
     reach = (4 if role.startswith("noise") else 2) * abs(value) or 1.0
-    return -reach * (value < 0), reach
+    return -reach if value < 0 else 0.0, reach
 
 
 def _short_of_negative(model: Model, name: str, end: float) -> float:
@@ -161,9 +161,9 @@ def _role(model: Model, name: str) -> str:
     for source in model.noise:
         if isinstance(source, noise.OnParameter) and source.intensity == name:
             return f"noise on {_symbol(model, source.parameter)},"
-    shaken = [x for i, x in enumerate(equations.states) if equations.diffusion[i, :].has(symbol)]
-    if shaken:
-        return f"noise on {_symbol(model, shaken[0])}," if len(shaken) == 1 else "noise"
+    noisy = [x for i, x in enumerate(equations.states) if equations.diffusion[i, :].has(symbol)]
+    if noisy:
+        return f"noise on {_symbol(model, noisy[0])}," if len(noisy) == 1 else "noise"
     if any(source.rate.has(symbol) for source in equations.jumps):
         return "jump rate" if not name.startswith("jump_") else "jump"
     if any(size.has(symbol) for source in equations.jumps for size in source.sizes):

@@ -53,7 +53,7 @@ def embed(recipe: Json) -> str:
         for slider in recipe["sliders"]
     )
     views = (
-        f"<option{' selected' * (view['name'] == recipe['view'])}>{view['name']}</option>"
+        f"<option{' selected' if view['name'] == recipe['view'] else ''}>{view['name']}</option>"
         for view in recipe["views"]
     )
     buttons = (

@@ -56,9 +56,9 @@ def along_path(
 
 def stepper(model: Model, equations: Equations, scheme: Scheme) -> Json:
     """Return what `advance` in solvers.js needs, for the model's equations or some made of them."""
-    guarded = (i for i, is_guarded in enumerate(equations.non_negative) if is_guarded)
+    non_negative = (i for i, non_negative in enumerate(equations.non_negative) if non_negative)
     # The + promises a number, which a browser can then keep in a register.
-    settle = [f"if (x{i} < 0) x{i} = +work.settle({i}, x{i})" for i in guarded]
+    settle = [f"if (x{i} < 0) x{i} = +work.settle({i}, x{i})" for i in non_negative]
     step = [*step_lines(equations, scheme(equations), JAVASCRIPT), *settle]
     # The loop is part of the function, with plain variables: a call a step is five times slower.
     steps = [
@@ -72,8 +72,8 @@ def stepper(model: Model, equations: Equations, scheme: Scheme) -> Json:
         *pack(equations),
     ]
     leaps = (
-        [*unpack(equations), *leap, *settle, *pack(equations)]
-        for leap in leap_lines(equations, JAVASCRIPT)
+        [*unpack(equations), *leap_lines(equations, source, JAVASCRIPT), *settle, *pack(equations)]
+        for source in equations.jumps
     )
     return {
         "motions": equations.motions,

@@ -1,7 +1,5 @@
 """All that a page needs to know of an explorer, as plain JSON."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import sympy as sp
 
@@ -13,14 +11,12 @@ from epikit.solvers.ode.breakpoints import mixes_time_and_state, timed_steps
 from epikit.solvers.plan import A_FRAME, Plan
 from epikit.support.errors import Refusal
 from epikit.support.inputs import quote
+from epikit.views.explorer.settings import Settings
 from epikit.views.page import labels
 from epikit.views.page.javascript import Json, along_path, at_start, law_table, stepper
 from epikit.views.page.thresholds import growth_plan, r0_plan
 from epikit.views.page.valid_ranges import Ranges, sampled
 from epikit.views.plots.run import Shown, colour_of, follows_growth, formulas_for, shown_in
-
-if TYPE_CHECKING:
-    from epikit.views.explorer.explorer import Explorer
 
 VERSION = 3  # raise it when the page's scripts can no longer read an older recipe
 SCHEMES = {
@@ -31,13 +27,13 @@ SCHEMES = {
 }
 
 
-def recipe(explorer: "Explorer") -> Json:
+def recipe(settings: Settings) -> Json:
     """Return the explorer as it was first opened. Raise ValueError if it cannot run in a page."""
-    model, view, options = explorer._start, explorer._first_view, explorer._options
+    model, view, options = settings.model, settings.view, settings.options
     plan = Plan(model, budget=A_FRAME, **options)
-    _check_travels(model, plan.method.name, options, explorer._show)
+    _check_travels(model, plan.method.name, options, settings.show)
     numbers, is_ode = numbers_of(model), plan.method.name == "ode"
-    ranges = {name: (slider.min, slider.max) for name, slider in explorer.sliders.items()}
+    ranges = {name: (slider.min, slider.max) for name, slider in settings.sliders.items()}
     sliders = [
         {
             "name": name,
@@ -47,11 +43,11 @@ def recipe(explorer: "Explorer") -> Json:
             "max": slider.max,
             "step": slider.step,
         }
-        for name, slider in explorer.sliders.items()
+        for name, slider in settings.sliders.items()
     ]
     readouts = [
         {"label": str(label), "formula": at_start(model, [x]) if isinstance(x, sp.Expr) else None}
-        for label, x in explorer._readouts.items()
+        for label, x in settings.readouts.items()
     ]
     return {
         "version": VERSION,
@@ -59,7 +55,7 @@ def recipe(explorer: "Explorer") -> Json:
         "numbers": [*numbers.values()],
         "sliders": sliders,
         "limits": _limits(model, plan.method.name, [*ranges]),
-        "seed": 0 if is_ode else explorer._first_seed % 2**32,
+        "seed": 0 if is_ode else options["seed"] % 2**32,
         "paths": 1 if is_ode else plan.paths,
         "maxEvents": int(options.get("max_events", MAX_EVENTS)),
         "view": view,
@@ -68,7 +64,7 @@ def recipe(explorer: "Explorer") -> Json:
         "growth": growth_plan(model, ranges) if model.infected else None,
         "times": _times(model, plan, ranges).tolist(),
         **_dynamics(model, plan),
-        **_pictures(model, explorer._views, explorer._show),
+        **_pictures(model, settings.views, settings.show),
     }
 
 
@@ -130,8 +126,8 @@ def _dynamics(model: Model, plan: Plan) -> Json:
 def _limits(model: Model, method: str, moved: list[str]) -> Json:
     """Return formulas that a slider must not take below zero, and what to say if one does."""
     equations, limits = model.equations, []
-    for x, is_guarded in zip(equations.states, equations.non_negative, strict=True):
-        if is_guarded and x.name in moved:
+    for x, non_negative in zip(equations.states, equations.non_negative, strict=True):
+        if non_negative and x.name in moved:
             limits.append((x, f"{x} cannot start below zero."))
     limits += [
         (source.rate, f"The rate {source.rate} is below zero.") for source in equations.jumps

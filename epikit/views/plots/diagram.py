@@ -129,7 +129,7 @@ def _arrow(
         level = abs(end[1] - start[1]) < 1e-9
         under = middle[1] < start[1]
         ax.annotate(
-            label, tuple(middle), xytext=(0, level * (-5 if under else 4)),
+            label, tuple(middle), xytext=(0, (-5 if under else 4) if level else 0),
             textcoords="offset points",
             ha="center", va=("top" if under else "bottom") if level else "center",
             fontsize=14 if r"\frac" in label else 12, bbox={"fc": "white", "ec": "none", "pad": 1},

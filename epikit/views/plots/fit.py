@@ -41,7 +41,7 @@ def plot_fit(
         below.plot(places, residual, "ko", markersize=size - 1)
         below.margins(y=0.15)
         gaps = fit.kind != "prevalence" and (day - since != 1).any()
-        difference = "count − fit" + ",\nwhole interval" * bool(gaps)
+        difference = "count − fit,\nwhole interval" if gaps else "count − fit"
         below.set_ylabel(difference if fit.loss == "squares" else "deviance\nresidual")
     return ax
 

@@ -3,6 +3,7 @@
 That is what lets an explorer redraw in milliseconds; `run.plot` uses the same panels.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,22 +18,22 @@ from epikit.core.flows import is_flow
 from epikit.solvers.run import SMALLEST, Run, at_end, sampling_error, spells
 
 SHOWN_PATHS = 3
-GHOST: dict[str, Any] = {"color": "0.75", "lw": 3.5, "zorder": 1, "label": "at the start"}
+BASELINE: dict[str, Any] = {"color": "0.75", "lw": 3.5, "zorder": 1, "label": "at the start"}
 ODE: dict[str, Any] = {"color": "black", "ls": "--", "lw": 1.3, "zorder": 5, "label": "no noise"}
 
 
-class Panel:
+class Panel(ABC):
     """Axes, the `artists` that move, and a corner for what the axes cannot show."""
 
     CORNER: dict[str, Any] = {"x": 0.98, "y": 0.97, "ha": "right", "va": "top"}
-    calm: Line2D
+    ode: Line2D
 
     def __init__(self, ax: Axes, formulas: Sequence[str], colour: str, run: Run) -> None:
         self.ax, self.formulas, self.colour = ax, formulas, colour
         self.artists: list[Artist] = []
         self.build(run)
         if run.model.equations.switched:
-            self.calm.set_visible(False)
+            self.ode.set_visible(False)
         box = {"fc": "white", "ec": "none", "pad": 2}
         self.corner = ax.text(s="", fontsize=9, bbox=box, **self.CORNER)
         self.corner.set(transform=ax.transAxes, zorder=9, in_layout=False)
@@ -47,21 +48,21 @@ class Panel:
         """Add to what the corner says."""
         self.corner.set_text(f"{self.corner.get_text()}\n{text}".strip())
 
+    @abstractmethod
     def build(self, run: Run) -> None:
         """Make the artists that runs like this one need."""
-        raise NotImplementedError
 
-    def update(self, run: Run, calm: Run, *, rescale: bool) -> None:
-        """Show `run`, with `calm`, its model's path without noise."""
-        raise NotImplementedError
+    @abstractmethod
+    def update(self, run: Run, ode: Run, *, rescale: bool) -> None:
+        """Show `run`, with `ode`, its model's path without noise."""
 
+    @abstractmethod
     def outline(self) -> Any:
         """Return the x and y of the one curve that best sums the panel up."""
-        raise NotImplementedError
 
+    @abstractmethod
     def drawn(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the x values and the y values that some choice of axes could show."""
-        raise NotImplementedError
 
     def overflows(self) -> bool:
         limits = self.ax.get_xlim(), self.ax.get_ylim()
@@ -93,12 +94,11 @@ class Paths(Panel):
         look: dict[str, Any] = {"lw": 0.7, "alpha": 0.65} if many else {"lw": 1.2}
         look["drawstyle"] = "steps-post" if run.method == "gillespie" else "default"
         label = "single paths" if run.paths > 1 else "one path"
-        self.singles = [
-            self.line(label=label, **look) for _ in range(run.paths * noisy)[:SHOWN_PATHS]
-        ]
+        count = min(run.paths, SHOWN_PATHS) if noisy else 0
+        self.singles = [self.line(label=label, **look) for _ in range(count)]
         self.median = self.line(lw=2.4, label="median" if many and noisy else None)
         self.median.set_visible(many or not noisy)
-        self.calm = self.line(visible=noisy, **ODE)
+        self.ode = self.line(visible=noisy, **ODE)
         self.jumps = self.line(ls="", marker="o", ms=4, mfc="white", mec="black", zorder=6)
         self.jumps.set(label="first path's jumps", visible=bool(equations.own_jumps) and noisy)
         self.shades = []
@@ -112,16 +112,14 @@ class Paths(Panel):
     def values(self, run: Run) -> np.ndarray:
         return run[self.formulas[0]]
 
-    def update(self, run: Run, calm: Run, *, rescale: bool) -> None:
-        values, still = self.values(run), self.values(calm)[0]
+    def update(self, run: Run, ode: Run, *, rescale: bool) -> None:
+        values, still = self.values(run), self.values(ode)[0]
         low, middle, high = quantiles(values, (0.05, 0.5, 0.95))
         known = np.isfinite(middle)
         edge = np.r_[run.t[known], run.t[known][::-1]], np.r_[low[known], high[known][::-1]]
-        self.band.set_xy(
-            np.column_stack((edge[0], self.drawable(edge[1]))) if known.any() else [(0, 1)]
-        )
+        self.band.set_xy(np.c_[edge[0], self.drawable(edge[1])] if known.any() else [(0, 1)])
         self.median.set_data(run.t, self.drawable(middle))
-        self.calm.set_data(calm.t, self.drawable(still))
+        self.ode.set_data(ode.t, self.drawable(still))
         for line, path in zip(self.singles, values, strict=False):
             line.set_data(run.t, self.drawable(path))
         if self.jumps.get_visible():
@@ -140,12 +138,12 @@ class Paths(Panel):
             self.ax.set_xlim(*_span(run.t, margin=0))
             # One path on its way to infinity must not flatten all the others.
             healthy = values[~run.ensemble.diverged]
-            body = (
-                healthy[:SHOWN_PATHS]
-                if run.paths <= SHOWN_PATHS
-                else quantiles(healthy, (0.05, 0.95))
+            body = healthy if run.paths <= SHOWN_PATHS else quantiles(healthy, (0.05, 0.95))
+            self.set_range(
+                np.r_[body.ravel(), _before_blow_up(still)]
+                if len(healthy)
+                else _before_blow_up(middle)
             )
-            self.set_range(np.r_[body.ravel(), _tame(still)] if len(healthy) else _tame(middle))
 
     def drawable(self, values: np.ndarray) -> np.ndarray:
         return np.clip(values, -1e100, 1e100)  # far off any axis, but within the renderer's range
@@ -159,7 +157,7 @@ class Paths(Panel):
         return self.median.get_data()
 
     def drawn(self) -> tuple[np.ndarray, np.ndarray]:
-        curves = [line.get_ydata() for line in (self.median, self.calm, *self.singles)]
+        curves = [line.get_ydata() for line in (self.median, self.ode, *self.singles)]
         if self.band.axes and len(self.band.get_xy()) > 2:
             curves.append(self.band.get_xy()[:, 1])
         return np.empty(0), _showable(curves)
@@ -177,14 +175,12 @@ class Averages(Paths):
         super().build(run)
         self.jumps.set_visible(False)
 
-    def update(self, run: Run, calm: Run, *, rescale: bool) -> None:
-        super().update(run, calm, rescale=rescale)
-        # The check solves the ODE again, so only a model that can keep a beat pays for it.
+    def update(self, run: Run, ode: Run, *, rescale: bool) -> None:
+        super().update(run, ode, rescale=rescale)
+        # Only models that can oscillate need this check for aliasing, which solves the ODE again.
         equations, formula = run.model.equations, self.formulas[0]
-        can_beat = equations.uses_time or not all(
-            equations.non_negative[: len(equations.own_states)]
-        )
-        if len(run.t) > 1 and can_beat:
+        has_signed_state = not all(equations.non_negative[: len(equations.own_states)])
+        if len(run.t) > 1 and (equations.uses_time or has_signed_state):
             error, is_large = sampling_error(run, formula, run.t, run[formula])
             if is_large:
                 self.remark(f"off by {error:+.3g}: give\nsave_at= more times")
@@ -201,8 +197,8 @@ class Logs(Paths):
         self.slope = self.line(color="black", ls=":", lw=2.2, zorder=7)
         self.slope.set_visible(False)
 
-    def update(self, run: Run, calm: Run, *, rescale: bool) -> None:
-        super().update(run, calm, rescale=rescale)
+    def update(self, run: Run, ode: Run, *, rescale: bool) -> None:
+        super().update(run, ode, rescale=rescale)
         hidden = (self.values(run)[:, run.t > 0] < SMALLEST).any(axis=1)
         # A path can dip and recover between two saved times. The run noted that for each state.
         name = "" if is_flow(self.formulas[0]) else str(run.model.expr(self.formulas[0]))
@@ -210,9 +206,7 @@ class Logs(Paths):
         if watched.get(name):
             hidden |= run.ensemble.negative[:, run.model.states.index(name)]
         if hidden.any():
-            count = (
-                share(hidden.mean()) if watched.get(name) else f"at least {share(hidden.mean())}"
-            )
+            count = ("" if watched.get(name) else "at least ") + share(hidden.mean())
             self.remark(f"{count} of paths touch zero\nor less: off this axis")
 
     def drawn(self) -> tuple[np.ndarray, np.ndarray]:
@@ -245,10 +239,10 @@ class Histogram(Panel):
         self.bars = Polygon(np.zeros((3, 2)), fc=self.colour, ec=self.colour, alpha=0.5)
         self.bars.set_label(f"paths at t = {run.t[-1]:g}")
         self.artists.append(self.ax.add_patch(self.bars))
-        self.calm = self.line(transform=self.ax.get_xaxis_transform(), **ODE)
+        self.ode = self.line(transform=self.ax.get_xaxis_transform(), **ODE)
 
-    def update(self, run: Run, calm: Run, *, rescale: bool) -> None:
-        values, still = at_end(run, self.formulas[0]), calm[self.formulas[0]][0, -1]
+    def update(self, run: Run, ode: Run, *, rescale: bool) -> None:
+        values, still = at_end(run, self.formulas[0]), ode[self.formulas[0]][0, -1]
         values = np.where(abs(values) < 1e99, values, np.nan)  # no axis could hold these
         if rescale:
             low, high = _span(np.r_[quantiles(values[:, None], (0.005, 0.995))[:, 0], still])
@@ -259,7 +253,7 @@ class Histogram(Panel):
                 self.edges = np.arange(np.floor(low) - 0.5, high + width, width)
         heights = np.histogram(values[np.isfinite(values)], self.edges)[0] / run.paths
         self.bars.set_xy(np.c_[self.edges.repeat(2), np.r_[0, heights.repeat(2), 0]])
-        self.calm.set_data([still, still], [0, 1])
+        self.ode.set_data([still, still], [0, 1])
         if rescale:
             self.ax.set(xlim=self.edges[[0, -1]], ylim=(0, 1.3 * heights.max() or 1))
         self.heights, known = heights, values[np.isfinite(values)]
@@ -291,15 +285,15 @@ class Phase(Panel):
         self.singles = [self.line(lw=0.7, alpha=0.65, label="single paths") for _ in range(count)]
         self.ends = self.line(ls="", marker="o", ms=3, color="0.25", mew=0, alpha=0.7)
         self.ends.set_label(f"paths at t = {run.t[-1]:g}")
-        self.calm = self.line(**ODE)
+        self.ode = self.line(**ODE)
 
-    def update(self, run: Run, calm: Run, *, rescale: bool) -> None:
+    def update(self, run: Run, ode: Run, *, rescale: bool) -> None:
         x, y = (np.clip(run[formula], -1e100, 1e100) for formula in self.formulas)
-        still = [calm[formula][0] for formula in self.formulas]
+        still = [ode[formula][0] for formula in self.formulas]
         for line, across, up in zip(self.singles, x, y, strict=False):
             line.set_data(across, up)
         self.ends.set_data(x[:, -1], y[:, -1])
-        self.calm.set_data(*still)
+        self.ode.set_data(*still)
         lost = run.diverged_share
         self.corner.set_text(f"{share(lost)} of paths blew up" if lost else "")
         if rescale:
@@ -310,12 +304,10 @@ class Phase(Panel):
             self.ax.set(xlim=xlim, ylim=ylim)
 
     def outline(self) -> Any:
-        return self.calm.get_data()
+        return self.ode.get_data()
 
     def drawn(self) -> tuple[np.ndarray, np.ndarray]:
-        across, up = zip(
-            *(x.get_data() for x in (self.calm, self.ends, *self.singles)), strict=True
-        )
+        across, up = zip(*(x.get_data() for x in (self.ode, self.ends, *self.singles)), strict=True)
         return _showable(across), _showable(up)
 
 
@@ -337,11 +329,11 @@ def share(fraction: float) -> str:
 
 
 def _showable(curves: Sequence[Any]) -> np.ndarray:
-    values = np.concatenate([_tame(np.asarray(curve, dtype=float)) for curve in curves])
+    values = np.concatenate([_before_blow_up(np.asarray(curve, dtype=float)) for curve in curves])
     return values[abs(values) < 1e99]
 
 
-def _tame(values: np.ndarray) -> np.ndarray:
+def _before_blow_up(values: np.ndarray) -> np.ndarray:
     """Return the values, less the last rush of a blow-up."""
     known = values[np.isfinite(values)]
     blew_up = 0 < len(known) < len(values)

@@ -65,7 +65,7 @@ def formulas_for(model: Model, view: str, show: Shown) -> list[list[str]]:
     if one_of(view, VIEWS, "a view") != "phase":
         default = model.infected if view == "log" else ()
         return [[formula] for formula in chosen or default or states]
-    if len(states) < 2 and len(chosen) < 2 or len(chosen) not in (0, 2):
+    if len(chosen) != 2 and (chosen or len(states) < 2):
         raise Refusal('The phase view needs two quantities, as in show=["S", "I"].')
     others = [name for name in (*model.infected, *states) if name != states[0]]
     return [chosen or [states[0], others[0]]]
@@ -100,9 +100,8 @@ def colour_of(model: Model, formula: str) -> str:
 
 def follows_growth(model: Model, formula: str) -> bool:
     """Return whether a formula is in the infected states alone."""
-    return not is_flow(formula) and set() < _states_in(model, formula) <= {
-        *model.equations.infected
-    }
+    used = _states_in(model, formula)
+    return bool(used) and used <= set(model.equations.infected) and not is_flow(formula)
 
 
 class Picture:
@@ -149,13 +148,13 @@ class Picture:
     def update(self, run: Run, *, rescale: bool) -> None:
         """Show another run of the same model, on the same axes unless they `rescale`."""
         # No one ODE stands for regimes that switch, so the panels hide that line.
-        calm = run if run.method == "ode" or run.model.equations.switched else without_noise(run)
+        ode = run if run.method == "ode" or run.model.equations.switched else without_noise(run)
         limits = []
         with np.errstate(all="ignore"):
             for panel in self.panels:
-                panel.update(run, calm, rescale=rescale)
+                panel.update(run, ode, rescale=rescale)
                 limits.append((panel.ax.get_xlim(), panel.ax.get_ylim()))
-        if calm is not run and calm.notes:
+        if ode is not run and ode.notes:
             self.panels[0].remark('"no noise" is in doubt:\nmethod="ode" says why')
         if self.overlaid:
             low, high = np.min(limits, axis=0)[:, 0], np.max(limits, axis=0)[:, 1]

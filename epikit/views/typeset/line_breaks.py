@@ -45,7 +45,7 @@ def times(model: Model, coefficient: sp.Expr, differential: str, *, lead: str = 
     if whole and all(term.could_extract_minus_sign() for term in coefficient.args):
         whole = _bracketed(model, -coefficient, "-")
     *most, (last, width) = whole or pieces_of(model, coefficient, lead=lead)
-    return [*most, (last + differential, width + 3 * bool(differential))]
+    return [*most, (last + differential, width + 3 if differential else width)]
 
 
 def _bracketed(model: Model, inside: sp.Expr, sign: str, *, outside: sp.Expr = sp.S.One) -> Pieces:

@@ -6,6 +6,7 @@ import pytest
 from scipy import linalg, optimize, stats
 
 import epikit as ek
+from epikit.fitting.particles.profiles import survey
 from epikit.fitting.particles.response_surface import Surface
 from tests.families.noise import fitted, outbreak
 from tests.fitting.particles.test_likelihood import PREVALENCE, forward
@@ -52,9 +53,8 @@ def test_a_noisy_surface_gives_the_profiles_of_a_line_with_unknown_scatter(seed)
     def height(at, effort):
         return exact(at) + rng.normal() * 0.2 / effort**0.5, 0.2 / effort**0.5, False
 
-    found = Surface(height, np.array([False, False, True]), 9, rng).survey(
-        np.array([3, -2, 0.3]), 3, lambda: None
-    )
+    surface = Surface(height, np.array([False, False, True]), 9, rng)
+    found = survey(surface, np.array([3, -2, 0.3]), 3, CUTOFF, lambda: None)
     assert exact(found.top.at) > highest(exact, found.top.at) - 0.1
     ends = [[found.walks[i, side][1] for side in (-1, 1)] for i in range(3)]
     # The cutoff, its allowance of two errors of 0.1, and then three such errors either way.

@@ -187,7 +187,7 @@ def test_a_small_rate_is_not_lost_beside_a_large_parameter():
 
 def test_a_retry_that_fails_its_checks_discredits_the_run_before_it(monkeypatch):
     outcomes = iter(
-        [Estimate(0.01, 0.02, "short"), *[Estimate(math.nan, math.nan, "", "Not forgotten.")] * 9]
+        [Estimate(0.01, 0.02, "short"), *[Estimate(np.nan, np.nan, "", "Not forgotten.")] * 9]
     )
     monkeypatch.setattr(
         step_control._Simulation,

@@ -14,8 +14,8 @@ from tests.models import sir, sis
 
 RECIPE = """import json, sys, epikit as ek
 from epikit.views.page import recipe
-print(json.dumps(recipe(ek.explore(ek.papers.din2020.scenarios["quiet"], sliders=["eta2"], t_end=1))
-    | {"seed": 0}))
+app = ek.explore(ek.papers.din2020.scenarios["quiet"], sliders=["eta2"], t_end=1)
+print(json.dumps(recipe(app.settings) | {"seed": 0}))
 assert "bokeh" not in sys.modules"""
 
 
@@ -32,12 +32,12 @@ def test_a_recipe_is_the_same_in_every_process_and_needs_no_bokeh():
 
 def test_a_recipe_is_of_the_explorer_as_first_opened():
     app = ek.explore(sis(), sliders=["beta"], paths=4, seed=3)
-    first = page.recipe(app)
+    first = page.recipe(app.settings)
     app.sliders["beta"].value = 0.001
     app._controls.view.value = "log"
     app._controls.buttons["New noise"].click()
     app.close()
-    assert page.recipe(app) == first == json.loads(json.dumps(first))
+    assert page.recipe(app.settings) == first == json.loads(json.dumps(first))
     with pytest.raises(ValueError, match="another version"):
         page.embed(first | {"version": 0})
 
@@ -53,9 +53,9 @@ def test_what_runs_only_in_python_is_refused_by_name():
         ({"dW": np.zeros((2, 10, 1))}, "given as dW="),
     ]:
         with pytest.raises(ValueError, match=message):
-            page.recipe(ek.explore(sis(), **options, **changes))
+            page.recipe(ek.explore(sis(), **options, **changes).settings)
     theirs, ours = (ek.explore(sis(), method=m, **options) for m in ("sdeint.itoEuler", "euler"))
-    assert page.recipe(theirs)["stepper"] == page.recipe(ours)["stepper"]
+    assert page.recipe(theirs.settings)["stepper"] == page.recipe(ours.settings)["stepper"]
 
 
 def test_a_failed_save_says_why_and_leaves_the_old_file(tmp_path, monkeypatch):
@@ -65,7 +65,7 @@ def test_a_failed_save_says_why_and_leaves_the_old_file(tmp_path, monkeypatch):
         app.save(tmp_path / "sir.png")
     with pytest.raises(ValueError, match="There is no folder"):
         app.save(tmp_path / "nowhere" / "sir.html")
-    unwritable = page.recipe(app) | {"name": "\ud800"}  # fails only once the file is open
+    unwritable = page.recipe(app.settings) | {"name": "\ud800"}  # fails only once the file is open
     with pytest.raises(UnicodeEncodeError):
         page.save(unwritable, file)
     monkeypatch.setattr(document, "find_spec", lambda name: None)

@@ -68,7 +68,7 @@ def _unseen(rates: np.ndarray, known: float | None) -> float:
 
 def _remembers(rates: np.ndarray) -> bool:
     # The extremes are drawn in, or one wild path would decide the correlation.
-    tamed = np.clip(rates, *np.quantile(rates, [0.1, 0.9], axis=1, keepdims=True))
-    tamed -= tamed.mean(axis=1, keepdims=True)
-    products = tamed[2:] * tamed[:-2]
-    return bool(products.mean() > (0.15 + 3 / math.sqrt(products.size)) * np.mean(tamed**2))
+    clipped = np.clip(rates, *np.quantile(rates, [0.1, 0.9], axis=1, keepdims=True))
+    clipped -= clipped.mean(axis=1, keepdims=True)
+    products = clipped[2:] * clipped[:-2]
+    return bool(products.mean() > (0.15 + 3 / math.sqrt(products.size)) * np.mean(clipped**2))

@@ -1,7 +1,9 @@
-"""The names that a fit may move."""
+"""What is fitted to what, and which names may move."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+import pandas as pd
 import sympy as sp
 
 from epikit.core.model import Model, numbers_of, refuse_overridden
@@ -10,6 +12,17 @@ from epikit.fitting.predictor import Predictor
 from epikit.support.errors import Refusal
 from epikit.support.graphs import reached
 from epikit.support.inputs import listed, one_of
+
+
+class Problem(NamedTuple):
+    """The `guess` at each free name is to move until `predict` is nearest to the `table`."""
+
+    model: Model
+    table: pd.DataFrame
+    predict: Predictor
+    guess: dict[str, float]
+    loss: str
+    seed: int
 
 
 def guesses(model: Model, free: Sequence[str]) -> dict[str, float]:
