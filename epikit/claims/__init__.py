@@ -12,6 +12,8 @@
 Wherever a check takes text, it also takes a SymPy formula, or a list that mixes the two. Text is
 shown as it stands, and formulas are typeset. `printed` is for what the paper prints, and for
 nothing else. `note` says why, and holds your own inferences.
+
+Read `finding.py` first, then the checks in `formulas.py` and `values.py`.
 """
 
 from epikit.claims.audit import Claims

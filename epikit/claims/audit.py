@@ -11,10 +11,8 @@ import pandas as pd
 from epikit.claims import report
 from epikit.claims.finding import Finding
 from epikit.claims.text import Text, Typesetter, plain
-from epikit.core.model import Model, checked_model
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, quote, whole
-from epikit.support.progress import Progress
+from epikit.core import Model, checked_model
+from epikit.support import Progress, Refusal, as_code, quote, whole
 
 COLUMNS = ["id", "where", "claim", "verdict", "evidence", "printed", "computed", "note"]
 Check = Callable[[int], Finding]

@@ -8,8 +8,7 @@ import numpy as np
 import sympy as sp
 
 from epikit.claims.text import Text, joined, parts, plain
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, one_of
+from epikit.support import Refusal, as_code, one_of
 
 VERDICTS = ("holds", "misprint", "fails", "open")
 EVIDENCE = ("algebra", "arithmetic", "simulation")  # from the strongest to the weakest

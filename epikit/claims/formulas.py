@@ -10,12 +10,12 @@ import sympy as sp
 
 from epikit.claims.finding import Finding
 from epikit.claims.text import Text, joined
+from epikit.core import function_of
 from epikit.core.formulas.algebra import try_to_factor
-from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.parser import FUNCTIONS, parse
 from epikit.core.formulas.symbols import KnownMean
-from epikit.support.errors import Refusal
-from epikit.support.inputs import NAME, as_code, normalise
+from epikit.support import Refusal, as_code
+from epikit.support.inputs import NAME, normalise
 
 Formulas: TypeAlias = sp.Expr | Sequence[sp.Expr] | Mapping[str, sp.Expr]
 SMALL_REPAIR = 4  # names, numbers and signs

@@ -13,9 +13,9 @@ import sympy as sp
 
 from epikit import __version__
 from epikit.claims.text import Typesetter, as_html
-from epikit.core.model import Model
+from epikit.core import Model
+from epikit.support import as_code
 from epikit.support.files import save_page
-from epikit.support.inputs import as_code
 from epikit.views.typeset.escaping import inert
 from epikit.views.typeset.sde import equations_of, remarks_on
 

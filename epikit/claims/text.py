@@ -8,8 +8,8 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from epikit.core import Model
 from epikit.core.formulas.latex import default_label, typeset
-from epikit.core.model import Model
 from epikit.support.spelling import in_greek
 from epikit.views.typeset.escaping import inert
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from epikit.claims.finding import Finding, require_note
 from epikit.claims.text import Text, joined
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, one_of
+from epikit.support import Refusal, as_code, one_of
 from epikit.theory.growth.rate import Growth
 
 ERRORS = 4  # a simulation counts against a claim only beyond this many standard errors

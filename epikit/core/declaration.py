@@ -15,9 +15,8 @@ from epikit.core.flows import Route, read_route, refuse_missing_factors, route_n
 from epikit.core.formulas.parser import FUNCTIONS
 from epikit.core.formulas.symbols import MARK, REGIME, TIME
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary, with_shorthands
-from epikit.core.variation import with_switching
-from epikit.support.errors import Refusal, StillBlank
-from epikit.support.inputs import as_code, finite, one_of, quote
+from epikit.core.switching import with_switching
+from epikit.support import Refusal, StillBlank, as_code, finite, one_of, quote
 from epikit.support.spelling import factors, spellings
 
 

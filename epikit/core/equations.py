@@ -14,7 +14,7 @@ import sympy as sp
 
 from epikit.core.formulas.symbols import TIME, Mean
 from epikit.core.marks import mean_over_marks
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 
 def generic_point(size: int) -> np.ndarray:
@@ -125,6 +125,13 @@ class Equations:
     def non_negative(self) -> tuple[bool, ...]:
         """For each state, whether a negative value is a fault."""
         return tuple(x in self.compartments or x in self.infected for x in self.states)
+
+    @cached_property
+    def terms(self) -> sp.Tuple:
+        """Every rate, coefficient and jump size."""
+        jumps = (term for source in self.jumps for term in (source.rate, *source.sizes))
+        rates = (flow.rate for flow in self.flows)
+        return sp.Tuple(*rates, *self.written_drift, *self.diffusion, *jumps)
 
     @cached_property
     def uses_time(self) -> bool:

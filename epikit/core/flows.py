@@ -9,8 +9,8 @@ import sympy as sp
 
 from epikit.core.equations import Equations, Flow
 from epikit.core.formulas.symbols import TIME
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, listed, normalise, quote
+from epikit.support import Refusal, as_code, listed, quote
+from epikit.support.inputs import normalise
 from epikit.support.spelling import nearest, suggest
 
 Route = tuple[sp.Symbol | None, sp.Symbol | None]

@@ -16,7 +16,7 @@ import sympy as sp
 from epikit.core.formulas.algebra import can_expand
 from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.symbols import MARK, KnownMean, Mean
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 _TAIL = 1e-15
 _COUNTED = 2**17  # whole numbers each side of the centre that get a row of their own

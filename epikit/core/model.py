@@ -19,11 +19,20 @@ from epikit.core.formulas.latex import checked_label, default_label, typeset
 from epikit.core.formulas.symbols import MARK, REGIME, TIME, Mean
 from epikit.core.marks import numeric_mean
 from epikit.core.noise import Formula, Source, Switching
+from epikit.core.periods import check_pi, checked_period
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
-from epikit.core.variation import check_pi, checked_period
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, by_name, finite, listed, one_of, positive, quote, whole
+from epikit.support import (
+    Refusal,
+    as_code,
+    by_name,
+    explained,
+    finite,
+    listed,
+    one_of,
+    positive,
+    quote,
+    whole,
+)
 
 Coefficient = Callable[[np.ndarray, float], np.ndarray]
 

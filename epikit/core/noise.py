@@ -9,9 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, get_args
 
 from epikit.core.marks import quantiles
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, by_name, quote, whole
+from epikit.support import Refusal, as_code, by_name, explained, quote, whole
 
 Formula = str | float
 

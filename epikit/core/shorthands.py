@@ -12,9 +12,8 @@ from epikit.core.flows import Route
 from epikit.core.formulas.parser import parse
 from epikit.core.formulas.symbols import TIME
 from epikit.core.noise import Formula
-from epikit.support.errors import Refusal
-from epikit.support.graphs import reached
-from epikit.support.inputs import NAME, as_code, finite, normalise, one_of, quote
+from epikit.support import Refusal, as_code, finite, one_of, quote, reached
+from epikit.support.inputs import NAME, normalise
 
 
 def vocabulary(equations: Equations) -> dict[str, sp.Expr]:

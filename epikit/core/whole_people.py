@@ -7,8 +7,7 @@ import numpy as np
 from epikit.core.equations import Flow
 from epikit.core.model import Model, checked_model
 from epikit.core.noise import Demographic
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 
 
 def check_chain(model: Model, who: str) -> None:

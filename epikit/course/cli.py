@@ -11,7 +11,7 @@ from typing import Any
 
 import epikit as ek
 from epikit.course.copying import copy_lessons
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 _COPY_OPTIONS = {"--solutions", "--no-solutions", "--without", "--update"}
 _LAB_OPTIONS = {"-h", "--help", "--port", "--no-browser", *_COPY_OPTIONS}

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from epikit.course.editions import STAMP, digest, writing
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 from epikit.support.files import remove_drafts, write_whole
 
 RECORD = ".epikit-copy.json"

@@ -17,17 +17,14 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core import TIME, Equations, Model, numbers_of, numeric
 from epikit.core.flows import counter_of, route_name
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model, numbers_of
 from epikit.fitting import losses
 from epikit.fitting.predictor import Predictor
 from epikit.fitting.problem import Problem
 from epikit.solvers.ode.breakpoints import timed_steps
 from epikit.solvers.steps.error_estimate import ode_paths
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 FEWEST_PEOPLE = 50
 TRIES, OUTBREAKS, FEWEST_OUTBREAKS = 1000, 200, 30
@@ -68,7 +65,7 @@ def first_cases(model: Model, free: list[str]) -> dict[str, float]:
     return {} if cases & {*free} else {x: fixed[x] for x in fixed if x in cases and fixed[x]}
 
 
-def bootstrap(model: Model, problem: Problem, k: float) -> Chance:
+def bootstrap(model: Model, problem: Problem, fitted: np.ndarray, k: float) -> Chance:
     """Return what chance would do to the fit if `model` were true. Raise `NoChance` if unknown."""
     people, table, free = _people(model), problem.table, [*problem.guess]
     model = model.with_initial({x: max(round(people[x]), 1) for x in people if x in free})
@@ -76,7 +73,7 @@ def bootstrap(model: Model, problem: Problem, k: float) -> Chance:
     with np.errstate(all="ignore"):
         counts = stepper.counts(np.zeros((TRIES, len(free))), np.random.default_rng(problem.seed))
         totals = np.nan_to_num(abs(counts).sum(axis=1), posinf=0)
-        least = min(TOOK_OFF * abs(table["fitted"]).sum(), np.sort(totals)[-FEWEST_OUTBREAKS])
+        least = min(TOOK_OFF * abs(fitted).sum(), np.sort(totals)[-FEWEST_OUTBREAKS])
         if not least > 0:
             raise NoChance("in whole people, the fitted model hardly ever has any counts")
         errors, costs = _refit(stepper, counts[totals >= least][:OUTBREAKS], problem.loss, k)

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epikit.reading.read_counts import list_dates
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, finite, one_of
+from epikit.support import Refusal, as_code, finite, one_of
 
 # Gaps differ from month to month, or between Monday and Thursday. Only one that has room for two
 # usual ones, or nearly, can hide a report.

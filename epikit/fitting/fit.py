@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from epikit.core.model import Model, checked_model
+from epikit.core import Model, checked_model
 from epikit.fitting.count_times import Dating
 from epikit.fitting.losses import LOSSES
 from epikit.fitting.observations import observations
@@ -19,9 +19,7 @@ from epikit.fitting.predictor import predictor
 from epikit.fitting.problem import Problem, check_used, guesses, reaching
 from epikit.fitting.result import Fit
 from epikit.solvers.sdeint_wrappers import StepFunction
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.inputs import one_of, whole
+from epikit.support import Refusal, explained, one_of, whole
 
 
 @explained

@@ -7,8 +7,7 @@ import pandas as pd
 
 from epikit.fitting.count_times import Dating, placed
 from epikit.reading.read_counts import list_dates, looks_cumulative
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 
 
 def observations(

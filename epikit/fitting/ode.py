@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from epikit.core.model import revised, with_numbers
+from epikit.core import revised, with_numbers
 from epikit.fitting import losses
 from epikit.fitting.bootstrap import NoChance, bootstrap, first_cases
 from epikit.fitting.problem import Problem
 from epikit.fitting.result import Fit
 from epikit.reading.read_counts import list_dates
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 _REACH = 25.0  # The search stays within a factor of exp(25) of the model's own values.
 _CHANCE_ERRORS = 2.25  # for 95%. More than 1.96, as their size is measured at an estimate.
@@ -59,7 +59,7 @@ def fit_ode(problem: Problem, *, starts: int, chance: bool, notes: list[str]) ->
     try:
         if chance:
             centre = _with_first_cases_scaled(misfit, best.x, first_cases(fitted, [*guess]))
-            refits = bootstrap(with_numbers(model, values(centre)), problem, k)
+            refits = bootstrap(with_numbers(model, values(centre)), problem, mean, k)
             covariance = covariance + refits.covariance
             reach = np.hypot(widths, _CHANCE_ERRORS * np.sqrt(np.diag(refits.covariance)))
             lows, highs = np.minimum(lows, centre - reach), np.maximum(highs, centre + reach)

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from epikit.core import Model, numeric, with_counters
 from epikit.core.flows import is_flow
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model, with_counters
 from epikit.solvers.ode.integrate import integrate
-from epikit.support.errors import Refusal
-from epikit.support.inputs import one_of, positive, quote
+from epikit.support import Refusal, one_of, positive, quote
 
 KINDS = ("prevalence", "incidence", "cumulative")
 

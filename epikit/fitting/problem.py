@@ -6,12 +6,10 @@ from typing import NamedTuple
 import pandas as pd
 import sympy as sp
 
-from epikit.core.model import Model, numbers_of, refuse_overridden
-from epikit.core.variation import terms_of
+from epikit.core import Model, numbers_of
+from epikit.core.model import refuse_overridden
 from epikit.fitting.predictor import Predictor
-from epikit.support.errors import Refusal
-from epikit.support.graphs import reached
-from epikit.support.inputs import listed, one_of
+from epikit.support import Refusal, listed, one_of, reached
 
 
 class Problem(NamedTuple):
@@ -44,7 +42,7 @@ def guesses(model: Model, free: Sequence[str]) -> dict[str, float]:
 def noise_only(model: Model) -> set[str]:
     """Return the parameters that the noise uses, and the ODE does not."""
     equations = model.equations
-    symbols = terms_of(equations).free_symbols - equations.written_drift.free_symbols
+    symbols = equations.terms.free_symbols - equations.written_drift.free_symbols
     return {symbol.name for symbol in symbols & {*equations.parameters}}
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.core.noise import Demographic
 from epikit.fitting.observations import first_count
 from epikit.fitting.particles.likelihood import Likelihood

@@ -2,6 +2,8 @@
 
 Each module has `CITATION`, `scenarios` (Models by name, with the equations as printed), the
 paper's own thresholds as functions of a Model, and `audit()`, which checks its claims.
+
+In any paper's folder, read `_printed.py` first, then `claims.py`.
 """
 
 from importlib import import_module as _import_module

@@ -13,7 +13,7 @@ from functools import cache, lru_cache
 
 from babel.dates import get_day_names, get_month_names
 
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 LANGUAGES = ("en", "de", "es", "fr", "it", "nl", "pt")
 BLANKS = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", ".", "..", ":"}

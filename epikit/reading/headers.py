@@ -12,7 +12,7 @@ from epikit.reading.cells import BLANKS, Merged, Row, coded_date, is_date, is_nu
 from epikit.reading.layout import Layout, Wanted, is_serial, key, may_be_date, names_dates
 from epikit.reading.weeks import YEAR_NAME, period, unit_named
 from epikit.reading.workbooks import Sheet
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 Dated = list[list[int]]  # for each row, the columns in which it holds a date
 

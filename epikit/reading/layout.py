@@ -8,7 +8,7 @@ from epikit.reading.cells import Row, bare, coded_date, is_date, plain, words
 from epikit.reading.sources import NAME_ENCODING
 from epikit.reading.weeks import period, unit_named
 from epikit.reading.workbooks import Sheet
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 from epikit.support.spelling import nearest
 
 _DATE_NAME = re.compile(

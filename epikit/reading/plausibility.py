@@ -11,8 +11,7 @@ import pandas as pd
 from epikit.reading.cells import BLANKS, is_number, plain, words
 from epikit.reading.layout import Layout
 from epikit.reading.rows import OF_COUNTS, OF_NOTES, TOTAL, Record, Scan
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code
+from epikit.support import Refusal, as_code
 
 _OF_ALL = re.compile(rf"\b{TOTAL.pattern}|^(all|alle|overall|insgesamt|tous|todos|tutti|both)\b")
 

@@ -16,8 +16,7 @@ from epikit.reading.rows import Scan, choose_columns, parted
 from epikit.reading.sources import Source, open_sheets
 from epikit.reading.tables import choose_table
 from epikit.reading.weeks import DAY_NAME, period, read_periods, unit_named
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
+from epikit.support import Refusal, explained
 
 _RUNNING_TOTAL = re.compile(r"cum|to.date|so.far|running|total.(cases|deaths)")
 

@@ -17,7 +17,7 @@ from epikit.reading.cells import (
     words,
 )
 from epikit.reading.layout import Layout, Wanted, key, listing, meant_as_date, offer
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 Record = tuple[int, str, str]  # row, date, count
 TOTAL = re.compile(r"(grand |sub)?(totaa?le?|sum|summe|gesamt)\b")

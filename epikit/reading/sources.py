@@ -19,7 +19,7 @@ import charset_normalizer
 
 from epikit.reading.cells import Row, is_date
 from epikit.reading.workbooks import Sheet, refusing_damage, sheets
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 MAX_BYTES = 250_000_000
 TIMEOUT_SECONDS = 30.0

@@ -12,8 +12,7 @@ from epikit.reading.layout import Layout, Wanted, key, listing, names_dates, off
 from epikit.reading.sources import SAMPLE_ROWS
 from epikit.reading.weeks import DAY_NAME, YEAR_NAME, unit_named
 from epikit.reading.workbooks import Sheet
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code
+from epikit.support import Refusal, as_code
 
 # Text that marks a row of words as a remark, or as a case with gaps, and not as a header.
 _REMARK = re.compile(r"^(note|source|remark|\*)|:(\t|$)|(^|\t)(no (?!of)|unknown|missing)")

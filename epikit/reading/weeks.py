@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from epikit.reading.cells import bare, words
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 _YEAR = r"(?P<year>1[5-9]\d\d|2[01]\d\d)"
 _NUMBER = r"(?P<mark>(?:[kce]?w|wk|week|se?) ?)?(?P<number>0?[1-9]|[1-4]\d|5[0-3])"

@@ -11,7 +11,7 @@ from functools import partial
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from epikit.reading.cells import UNCOMPUTED, Merged, Row
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 # An xlsx cell with a formula, and no result or the one that %s matches. Empty text is a result.
 _FORMULA = (

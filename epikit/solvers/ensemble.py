@@ -13,7 +13,7 @@ import numpy as np
 
 from epikit.solvers.randomness import Events
 from epikit.solvers.steps.grid import Grid
-from epikit.support.progress import Progress
+from epikit.support import Progress
 
 # A job moves some paths to the end. It yields the path-steps done every few milliseconds, which
 # feeds the progress bar and lets an interrupt through.

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from epikit.core.model import Model, refuse_switching
+from epikit.core import Model
+from epikit.core.model import refuse_switching
 from epikit.core.whole_people import check_chain, impossible_rate, whole_counts
 from epikit.solvers.compiled.compiler import as_tuple, reaction_kernel
 from epikit.solvers.ensemble import Ensemble, Job, in_groups
 from epikit.solvers.randomness import REACTIONS, Randomness
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 MAX_EVENTS = 10**7
 

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from epikit.core.model import Model, refuse_switching
+from epikit.core import Model
+from epikit.core.model import refuse_switching
 from epikit.solvers import schemes
 from epikit.solvers.compiled.compiler import NegativeRate, Scheme, compiled_jobs
 from epikit.solvers.ensemble import Ensemble, Job, work_through
@@ -15,9 +16,7 @@ from epikit.solvers.ode.integrate import ode_jobs
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.sdeint_wrappers import StepFunction, own_step_jobs, sdeint_jobs
 from epikit.solvers.steps.grid import Grid
-from epikit.support.errors import Refusal
-from epikit.support.inputs import one_of, quote
-from epikit.support.progress import Progress
+from epikit.support import Progress, Refusal, one_of, quote
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from epikit.core.model import Model, checked_model, numbers_of, with_counters
+from epikit.core import Model, checked_model, numbers_of, with_counters
 from epikit.solvers import methods
 from epikit.solvers.ensemble import Ensemble, usable_cores
 from epikit.solvers.gillespie import MAX_EVENTS
@@ -18,9 +18,7 @@ from epikit.solvers.sdeint_wrappers import StepFunction, euler_step
 from epikit.solvers.steps import defaults
 from epikit.solvers.steps.error_estimate import ode_paths
 from epikit.solvers.steps.grid import USUAL_STEP, Grid, checked_times, resolution
-from epikit.support.errors import Refusal
-from epikit.support.inputs import listed, one_of, positive, whole
-from epikit.support.progress import Progress
+from epikit.support import Progress, Refusal, listed, one_of, positive, whole
 
 MAX_BYTES = 10**9
 SMALL_JOB = 50_000  # path-steps: sdeint finishes these before a compiler would
@@ -167,7 +165,7 @@ class Plan:
 
     def first_run(self) -> Run:
         """Run the planned model without waiting for numba, if NumPy would be done sooner."""
-        is_short = self.grid.steps <= 10_000 and self.paths * self.grid.steps <= LARGE_JOB
+        is_short = self.grid.steps <= 5000 and self.paths * self.grid.steps <= LARGE_JOB
         if self.method.name != "euler" or self.model.equations.jumps or self.count or not is_short:
             return self.run(self.model, quiet=True)
         plan, noise = copy(self), self.randomness

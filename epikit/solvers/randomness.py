@@ -17,8 +17,7 @@ from epikit.core.marks import quantiles
 from epikit.solvers.compiled import kernels
 from epikit.solvers.compiled.cache import load
 from epikit.solvers.steps.grid import Block, Grid
-from epikit.support.errors import Refusal
-from epikit.support.inputs import whole
+from epikit.support import Refusal, whole
 
 BROWNIAN, LEVY_AREAS, REACTIONS, FIRST_JUMP_SOURCE = range(4)
 MAX_JUMPS = 5_000_000

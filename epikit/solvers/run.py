@@ -9,14 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
+from epikit.core import REGIME, TIME, Model, numeric
 from epikit.core.flows import counter_of, is_flow
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import REGIME, TIME
-from epikit.core.model import Model
 from epikit.solvers.ensemble import Ensemble
 from epikit.solvers.ode.integrate import integrate
-from epikit.support.errors import Refusal
-from epikit.support.inputs import finite, quote
+from epikit.support import Refusal, finite, quote
 
 if TYPE_CHECKING:
     import pandas as pd

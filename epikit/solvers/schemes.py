@@ -11,12 +11,9 @@ from itertools import combinations
 
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core import TIME, Equations, Model
 from epikit.core.formulas.algebra import factored, fingerprint
-from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 
 dt = sp.Dummy("dt")
 TINY = sp.Float(1e-300)

@@ -9,15 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from epikit.core.formulas.codegen import function_of, numeric
-from epikit.core.formulas.symbols import MARK, TIME
-from epikit.core.model import Model, coefficients
+from epikit.core import MARK, TIME, Model, function_of, numeric
+from epikit.core.model import coefficients
 from epikit.solvers import schemes
 from epikit.solvers.ensemble import Ensemble, Job
 from epikit.solvers.jumps import Jump, solve_with_jumps
 from epikit.solvers.randomness import LEVY_AREAS, Events, Randomness
 from epikit.solvers.steps.grid import Block
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 StepFunction = Callable[[float, np.ndarray, float, np.ndarray], np.ndarray]
 # A stretch takes (times, x, dW) through equal steps without a jump. `x` is paths × states,

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epikit.core.model import Model, with_counters
+from epikit.core import Model, with_counters
 from epikit.solvers import methods
 from epikit.solvers.gillespie import MAX_EVENTS
 from epikit.solvers.methods import advance
@@ -15,7 +15,7 @@ from epikit.solvers.randomness import Randomness
 from epikit.solvers.run import Run
 from epikit.solvers.sdeint_wrappers import StepFunction
 from epikit.solvers.steps.grid import Grid
-from epikit.support.calls import explained
+from epikit.support import explained
 
 
 @explained

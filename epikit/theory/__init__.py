@@ -1,1 +1,5 @@
-"""What can be derived from a model: Itô's formula, R₀, thresholds, positivity."""
+"""What can be derived from a model without following its epidemic.
+
+Read `ito.py` first. `rest/` finds the disease-free state, on which `growth/` and `reproduction/`
+build. `branching.py` and `markov_chain.py` count whole people. Each file names its source.
+"""

@@ -7,15 +7,10 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Equations, Model, numeric
 from epikit.core.whole_people import whole_counts
 from epikit.solvers.ode.integrate import integrate
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.graphs import leads_to
-from epikit.support.inputs import as_code, quote
+from epikit.support import Refusal, as_code, explained, leads_to, quote
 from epikit.theory.markov_chain import check_infection_chain
 from epikit.theory.rest.assumptions import check_invasion
 from epikit.theory.rest.disease_free import settled, without_cases

@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from epikit.core import MARK, TIME, function_of
 from epikit.core.formulas.algebra import factored, fingerprint, multiplied_out, readable
-from epikit.core.formulas.codegen import function_of
-from epikit.core.formulas.symbols import MARK, TIME
 
 _WHOLE = 1000  # the most that a row is multiplied by to make it whole
 

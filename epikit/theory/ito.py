@@ -6,16 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from epikit.core import MARK, REGIME, TIME, Model, checked_model, function_of
 from epikit.core.formulas.algebra import factored, multiplied_out, readable
-from epikit.core.formulas.codegen import function_of
 from epikit.core.formulas.parser import FUNCTIONS
-from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime
+from epikit.core.formulas.symbols import ByRegime
 from epikit.core.marks import mean_over_marks
-from epikit.core.model import Model, checked_model
 from epikit.core.shorthands import in_own_symbols, read_formula, vocabulary
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal, UnknownName
-from epikit.support.inputs import NAME, listed, normalise, quote
+from epikit.support import Refusal, UnknownName, explained, listed, quote
+from epikit.support.inputs import NAME, normalise
 from epikit.theory.positivity import probes
 
 _CORNERS = (sp.Max, sp.Min, sp.Heaviside, sp.Abs, sp.sign, sp.Piecewise, sp.floor, sp.ceiling)

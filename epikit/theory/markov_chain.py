@@ -9,14 +9,9 @@ from numpy.lib.stride_tricks import as_strided
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from epikit.core.equations import Equations, Flow
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Equations, Flow, Model, numeric
 from epikit.core.whole_people import check_chain, event_rate, impossible_rate, whole_counts
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.graphs import reached
-from epikit.support.inputs import quote
+from epikit.support import Refusal, explained, quote, reached
 from epikit.theory.rest.assumptions import check_carriers
 
 MAX_STATES = 20_000

@@ -13,14 +13,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core import MARK, REGIME, TIME, Equations, Model, checked_model, function_of
 from epikit.core.formulas.algebra import can_expand, factored, multiplied_out
-from epikit.core.formulas.codegen import function_of
-from epikit.core.formulas.symbols import MARK, REGIME, TIME
 from epikit.core.marks import tail_marks
-from epikit.core.model import Model, checked_model
-from epikit.support.calls import explained
-from epikit.support.inputs import one_of
+from epikit.support import explained, one_of
 
 _PROBES = 400
 _PHASES = np.arange(_PROBES) * 247 % _PROBES / _PROBES  # all of a season, well shuffled

@@ -8,16 +8,11 @@ import numpy as np
 import sympy as sp
 from sympy.simplify.fu import TR8
 
-from epikit.core.equations import Equations
+from epikit.core import MARK, REGIME, TIME, Equations, Model, numbers_of, numeric
 from epikit.core.formulas.algebra import TooLong, can_expand, factored
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import MARK, REGIME, TIME, ByRegime, KnownMean
-from epikit.core.model import Model, numbers_of
-from epikit.core.variation import terms_of
+from epikit.core.formulas.symbols import ByRegime, KnownMean
 from epikit.solvers.ode.breakpoints import breakpoints
-from epikit.support.errors import NoFormula, Refusal
-from epikit.support.graphs import leads_to
-from epikit.support.inputs import quote
+from epikit.support import NoFormula, Refusal, leads_to, quote
 
 MAX_REGIMES_IN_A_FORMULA = 5
 MAX_MEANS = 4  # regimes × states
@@ -75,7 +70,7 @@ class _Timing:
 
 @lru_cache(maxsize=64)
 def _timing_parameters(equations: Equations) -> list[str]:
-    timed = (part for part in terms_of(equations).atoms(sp.Function) if part.has(TIME))
+    timed = (part for part in equations.terms.atoms(sp.Function) if part.has(TIME))
     parts = sp.Tuple(equations.period or 0, *equations.switching_rates, *timed)
     return [REGIME.name, *(x.name for x in equations.parameters if parts.has(x))]
 
@@ -85,7 +80,7 @@ def _phases(timing: _Timing) -> Phases:
     model = timing.model
     t, spans, edges, speed = np.zeros(1), np.ones(1), np.zeros(1), 0.0
     if model.equations.uses_time and (period := model.period):
-        terms = tuple(terms_of(model.equations).xreplace({MARK: sp.S.One}))
+        terms = tuple(model.equations.terms.xreplace({MARK: sp.S.One}))
         table = breakpoints(model, terms, 0.0, period, period / 4096)
         breaks = np.unique([*table.switches, *table.corners])
         edges = np.unique([*breaks, *table.turns, *np.linspace(0, period, 17)])

@@ -12,12 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epikit.core.model import Model, checked_model, refuse_overridden
+from epikit.core import Model, checked_model
+from epikit.core.model import refuse_overridden
 from epikit.solvers.randomness import checked_seed
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal, shown_name
-from epikit.support.inputs import by_name, finite, listed, one_of
-from epikit.support.progress import Progress
+from epikit.support import Progress, Refusal, by_name, explained, finite, listed, one_of, shown_name
 
 if TYPE_CHECKING:
     import pandas as pd

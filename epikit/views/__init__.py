@@ -1,1 +1,3 @@
-"""Figures, rich displays and the explorer."""
+"""All that is seen. Read `plots/` first: `explorer/` redraws those figures, `page/` does so with no
+kernel, and `typeset/` shows equations.
+"""

@@ -9,7 +9,7 @@ from itertools import count
 
 import sympy as sp
 
-from epikit.support.errors import NoFormula
+from epikit.support import NoFormula
 
 MAX_TERMS = 300  # that a product is multiplied out into
 MAX_FACTORED = 20_000  # terms × degree × names of a formula that is factored

@@ -14,7 +14,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from epikit.core.formulas.symbols import TIME, Mean
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 if TYPE_CHECKING:
     from epikit.core.equations import Equations
@@ -22,34 +22,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Language:
-    """All that two languages spell differently. The last four are for `solvers/compiler.py`."""
+    """All that another language spells unlike Python. The last four are for the compiler."""
 
-    library: str
-    inf: str
-    nan: str
-    whole_power: str
-    power: str
-    extreme: str  # the ending of max and min
-    one_if_zero: str
-    refuse_rate: str
-    matrix_entry: str
-    vector_entry: str
-    exponentiate: str
+    library: str = "np"
+    inf: str = "np.inf"
+    nan: str = "np.nan"
+    whole_power: str = "({})**{}"
+    power: str = "np.power({}, {})"
+    extreme: str = "imum"  # the ending of max and min
+    one_if_zero: str = "({0} + ({0} == 0))"
+    refuse_rate: str = "if {} < 0: raise NegativeRate({})"
+    matrix_entry: str = "work[0, {}, {}]"
+    vector_entry: str = "work[1, 0, {}]"
+    exponentiate: str = "exponentiate"
 
 
-PYTHON = Language(
-    library="np",
-    inf="np.inf",
-    nan="np.nan",
-    whole_power="({})**{}",
-    power="np.power({}, {})",
-    extreme="imum",
-    one_if_zero="({0} + ({0} == 0))",
-    refuse_rate="if {} < 0: raise NegativeRate({})",
-    matrix_entry="work[0, {}, {}]",
-    vector_entry="work[1, 0, {}]",
-    exponentiate="exponentiate",
-)
+PYTHON = Language()
 JAVASCRIPT = Language(
     library="Math",
     inf="Infinity",

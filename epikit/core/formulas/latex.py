@@ -5,8 +5,7 @@ import re
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 from epikit.support.spelling import GREEK
 
 _ACCENTS = "tilde|bar|hat|mathrm|mathcal|prime|ast|ell"

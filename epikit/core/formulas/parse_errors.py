@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from epikit.support.inputs import quote
+from epikit.support import quote
 from epikit.support.spelling import factors, nearest, spellings
 
 LIBRARY = re.compile(r"\b(?:np|numpy|math|sp|sympy)\.(?=\w)")

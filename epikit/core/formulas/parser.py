@@ -17,8 +17,8 @@ from typing import NoReturn
 import sympy as sp
 
 from epikit.core.formulas import parse_errors
-from epikit.support.errors import Refusal, StillBlank, UnknownName
-from epikit.support.inputs import NAME, normalise, quote
+from epikit.support import Refusal, StillBlank, UnknownName, quote
+from epikit.support.inputs import NAME, normalise
 
 MAX_LENGTH = 1000
 MAX_NESTING = 20

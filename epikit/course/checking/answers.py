@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 
 from epikit.core.formulas.paper_notation import parts_of, read_formula
-from epikit.support.errors import Refusal, StillBlank, shown_name
+from epikit.support import Refusal, StillBlank, shown_name
 
 
 class Stop(Exception):

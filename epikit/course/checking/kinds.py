@@ -14,24 +14,10 @@ import numpy as np
 import sympy
 
 from epikit.core.formulas.paper_notation import parts_of, read_formula
-from epikit.course.checking.answers import (
-    Stop,
-    as_numbers,
-    bare,
-    close,
-    computed,
-    is_blank,
-    learners_code,
-    plain,
-    quoted,
-    size,
-    value_at,
-    worked_out,
-    wrong_kind,
-)
+from epikit.course.checking import answers
+from epikit.course.checking.answers import Stop, close, computed, plain, quoted, size, wrong_kind
 from epikit.course.checking.feedback import Feedback, Status
-from epikit.support.errors import Refusal
-from epikit.support.inputs import listed
+from epikit.support import Refusal, listed
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -86,7 +72,7 @@ class Exercise:
         return Feedback(name, status, message)
 
     def _mark(self, answer: Any) -> tuple[Status, str]:
-        if is_blank(answer):
+        if answers.is_blank(answer):
             return "unanswered", ""
         try:
             mistake = self._mistake(answer)
@@ -151,7 +137,7 @@ class Number(Exercise):
         return None if any(self._same(given, self._own(other)) for other in self.also) else mistake
 
     def _read(self, answer: Any) -> np.ndarray:
-        numbers = as_numbers(worked_out(answer))
+        numbers = answers.as_numbers(answers.worked_out(answer))
         if numbers is None:
             raise wrong_kind(answer, "numbers, with no symbols left in them")
         return numbers
@@ -199,7 +185,9 @@ class Algebra(Exercise):
         points = [dict(zip(symbols, row, strict=True)) for row in draws]
         shorthands = {sympy.Symbol(name): self._formula(text) for name, text in self.where.items()}
         formulas = [self._formula(part).subs(shorthands) for part in parts]
-        return np.array([[value_at(formula, point) for point in points] for formula in formulas])
+        return np.array(
+            [[answers.value_at(formula, point) for point in points] for formula in formulas]
+        )
 
     def _mistake(self, answer: Any) -> str | None:
         mistake = super()._mistake(answer)
@@ -266,7 +254,7 @@ class Choice(Exercise):
                 "unreadable", f"Python took your answer for code. Put it in quotes{example}."
             )
         # An option as it stands comes first: "a" may be one, and not an article.
-        for form in (plain, bare):
+        for form in (plain, answers.bare):
             if len(meant := [word for word in options if form(word) == form(answer)]) == 1:
                 return plain(meant[0])
         if len(options) == 1:  # listing them would give the answer away
@@ -302,13 +290,13 @@ class Function(Exercise):
         return [self._result(answer, arguments) for arguments in self._calls]
 
     def _result(self, function: Callable, arguments: tuple) -> np.ndarray:
-        with learners_code(f"Called with {quoted(arguments)}, your function"):
+        with answers.learners_code(f"Called with {quoted(arguments)}, your function"):
             result = function(*copy.deepcopy(arguments))
-        if is_blank(result):
+        if answers.is_blank(result):
             raise Stop("unanswered", "")
         if result is None:
             raise Stop("unanswered", "Your function returns nothing. End it with `return`.")
-        numbers = as_numbers(result)
+        numbers = answers.as_numbers(result)
         if numbers is None:
             raise wrong_kind(result, "a function that returns real numbers")
         return numbers
@@ -345,7 +333,7 @@ class Custom(Exercise):
     def _mistake(self, answer: Any) -> str | None:
         if not isinstance(answer, self.accepts):
             raise wrong_kind(answer, f"a {self.accepts.__name__}")
-        with learners_code("Trying your answer"):
+        with answers.learners_code("Trying your answer"):
             verdict = self.judge(answer)
         if isinstance(verdict, str):
             return verdict

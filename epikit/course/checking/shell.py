@@ -8,7 +8,7 @@ from typing import Any
 from IPython import get_ipython
 from IPython.display import display
 
-from epikit.support.errors import shown_name
+from epikit.support import shown_name
 
 _PACKAGE = Path(__file__).parents[2]
 

@@ -8,15 +8,13 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model
+from epikit.core import TIME, Model, numeric
 from epikit.fitting.losses import LEAST_MEAN, log_chance
 from epikit.fitting.predictor import Predictor
 from epikit.solvers.methods import Method, advance
 from epikit.solvers.randomness import Pooled, Seed
 from epikit.solvers.steps.grid import Grid
-from epikit.support.progress import Progress
+from epikit.support import Progress
 
 SAMPLE = 500  # particles remembered at each count, for the bands
 FEW_FAMILIES = 100

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from epikit.core.model import Model, revised, with_numbers
+from epikit.core import Model, revised, with_numbers
 from epikit.fitting.losses import residuals
 from epikit.fitting.particles import profiles
 from epikit.fitting.particles.filter import Filter
@@ -21,8 +21,7 @@ from epikit.fitting.particles.step import settled_filter
 from epikit.fitting.problem import Problem, noise_only
 from epikit.fitting.result import Fit
 from epikit.solvers.randomness import checked_seed
-from epikit.support.errors import Refusal
-from epikit.support.progress import Progress
+from epikit.support import Progress, Refusal
 
 REACH = math.log(1000)
 FINER = 4

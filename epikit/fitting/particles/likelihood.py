@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from epikit.core.model import Model, checked_model, with_counters
+from epikit.core import Model, checked_model, with_counters
 from epikit.fitting.count_times import Dating
 from epikit.fitting.losses import LOSSES
 from epikit.fitting.observations import first_count, observations
@@ -23,10 +23,7 @@ from epikit.solvers.randomness import checked_seed
 from epikit.solvers.sdeint_wrappers import StepFunction
 from epikit.solvers.steps.defaults import default_step, short_pulses
 from epikit.solvers.steps.grid import resolution
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.inputs import one_of, positive, whole
-from epikit.support.progress import Progress
+from epikit.support import Progress, Refusal, explained, one_of, positive, whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Model, numeric
 from epikit.fitting.particles.filter import Filter, Pass
 from epikit.solvers.steps.defaults import FIRST_ORDER, unaffordable
 from epikit.solvers.steps.error_estimate import ode_paths

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations, JumpSource
+from epikit.core import MARK, REGIME, Equations, Model
+from epikit.core.equations import JumpSource
 from epikit.core.formulas.codegen import PYTHON, Language, define, names_in, straight_line
-from epikit.core.formulas.symbols import MARK, REGIME
-from epikit.core.model import Model
 from epikit.solvers import schemes
 from epikit.solvers.compiled import kernels
 from epikit.solvers.compiled.cache import load

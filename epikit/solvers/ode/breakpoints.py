@@ -13,11 +13,8 @@ from itertools import combinations
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.codegen import function_of
-from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
+from epikit.core import TIME, Equations, Model, function_of
+from epikit.support import Refusal
 
 MAX_MOMENTS = 10**6
 BLOCK = 2**15  # times scanned at once

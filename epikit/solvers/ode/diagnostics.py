@@ -11,8 +11,7 @@ import numpy as np
 import scipy
 import sympy as sp
 
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Model, numeric
 
 REGROWTH = 1e10  # a lost state that grows less than this is still too small to matter
 _STANDARD_OUTPUT = threading.Lock()

@@ -11,10 +11,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model
+from epikit.core import TIME, Equations, Model, numeric
 from epikit.solvers.ensemble import Ensemble, Job
 from epikit.solvers.ode.breakpoints import TooBusy, breakpoints, mixes_time_and_state, timed_steps
 from epikit.solvers.ode.diagnostics import Stop, silenced_solver, underflow, why_stopped

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.solvers.ode.breakpoints import TooBusy, breakpoints, timed_steps
 from epikit.solvers.steps.error_estimate import OdePath, largest_error, ode_paths
 from epikit.solvers.steps.grid import USUAL_STEP, Grid, resolution
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 
 ACCURACY = 0.01  # of the path without noise, as a share of how far each state moves
 TOO_COARSE = 0.05  # the same, for a note on a step that the user gave

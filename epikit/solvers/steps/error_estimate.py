@@ -12,8 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Model, numeric
 from epikit.solvers.ode.integrate import Trace, integrate
 
 RUNAWAY = 1e9  # times the start; a path that grows further is not followed

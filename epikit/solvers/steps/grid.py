@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 
 MAX_STEPS = 10**9
 USUAL_STEP = 0.01

@@ -13,8 +13,8 @@ from typing import Any
 
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.symbols import REGIME, TIME, Mean
+from epikit.core import REGIME, TIME, Equations
+from epikit.core.formulas.symbols import Mean
 from epikit.core.marks import mean_over_marks
 from epikit.theory.growth.linearisation import Rows, States, closure, terms_by_state
 from epikit.theory.rest.settling import is_affine

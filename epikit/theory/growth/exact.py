@@ -3,7 +3,7 @@
 import numpy as np
 import sympy as sp
 
-from epikit.core.formulas.symbols import TIME
+from epikit.core import TIME
 from epikit.theory.growth import floquet
 from epikit.theory.growth.invasion import Estimate, Invasion
 from epikit.theory.growth.linearisation import is_stable

@@ -5,8 +5,7 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Model, numeric
 from epikit.solvers.ode.integrate import integrate
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.rest.settling import Subsystem, healthy_drift, is_affine

@@ -4,12 +4,9 @@ import math
 
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core import Equations, Model
 from epikit.core.formulas.algebra import TooLong, factored, fingerprint, multiplied_out, readable
-from epikit.core.model import Model
-from epikit.support.calls import explained
-from epikit.support.errors import NoFormula
-from epikit.support.inputs import quote
+from epikit.support import NoFormula, explained, quote
 from epikit.theory.growth.closed_form import ClosedForm, closed_form
 from epikit.theory.growth.doubts import doubt
 from epikit.theory.growth.invasion import set_up

@@ -8,10 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations, generic_point
-from epikit.core.formulas.symbols import REGIME
-from epikit.core.model import Model, checked_model
-from epikit.support.errors import Refusal
+from epikit.core import REGIME, Equations, Model, checked_model, generic_point
+from epikit.support import Refusal
 from epikit.theory.growth.closed_form import ClosedForm, closed_form
 from epikit.theory.growth.linearisation import LinearSystem, States, is_stable, linearise
 from epikit.theory.rest.assumptions import check_invasion

@@ -7,12 +7,10 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.symbols import MARK, REGIME, Mean
+from epikit.core import MARK, REGIME, Equations, Model
+from epikit.core.formulas.symbols import Mean
 from epikit.core.marks import extreme_marks
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
-from epikit.support.graphs import reached
+from epikit.support import Refusal, reached
 from epikit.theory.seasons_and_regimes import phases
 from epikit.theory.slopes import slope_at_zero
 

@@ -13,12 +13,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.solvers.compiled.compiler import stepping_kernel
 from epikit.solvers.randomness import checked_seed
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.inputs import positive, whole
+from epikit.support import Refusal, explained, positive, whole
 from epikit.theory.growth.closed_form import closed_form
 from epikit.theory.growth.doubts import doubt, leaves_the_cone
 from epikit.theory.growth.exact import by_algebra

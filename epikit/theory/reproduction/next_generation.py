@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core import Equations, Model, numeric
 from epikit.core.formulas.algebra import (
     PRIME,
     TooLong,
@@ -18,11 +18,7 @@ from epikit.core.formulas.algebra import (
     multiplied_out,
     readable,
 )
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
-from epikit.support.calls import explained
-from epikit.support.errors import NoFormula, Refusal
-from epikit.support.inputs import quote
+from epikit.support import NoFormula, Refusal, explained, quote
 from epikit.theory.reproduction.signs import check_signs
 from epikit.theory.reproduction.varying import varying_r0
 from epikit.theory.rest.assumptions import warn_of_jumps

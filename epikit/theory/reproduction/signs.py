@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations, Flow
+from epikit.core import Equations, Flow, Model
 from epikit.core.flows import Route
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 from epikit.theory.seasons_and_regimes import phases
 from epikit.theory.slopes import slope_at_zero
 

@@ -10,10 +10,8 @@ from functools import cache, lru_cache
 
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.model import Model, revised
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.core import Equations, Model, revised
+from epikit.support import Refusal, quote
 from epikit.theory.growth.doubts import doubt
 from epikit.theory.growth.invasion import Estimate, set_up
 from epikit.theory.growth.rate import NeedsSimulation, rates_by_group

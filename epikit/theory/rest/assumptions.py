@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations, generic_point
-from epikit.core.formulas.symbols import MARK, TIME
+from epikit.core import MARK, TIME, Equations, Model, checked_model, generic_point
 from epikit.core.marks import numeric_mean
-from epikit.core.model import Model, checked_model
-from epikit.support.errors import Refusal
-from epikit.support.inputs import as_code, quote
+from epikit.support import Refusal, as_code, quote
 from epikit.theory.rest.newton import Abs
 from epikit.theory.seasons_and_regimes import phases, varies
 

@@ -13,12 +13,8 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.model import Model
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.graphs import reached
-from epikit.support.inputs import by_name, finite, one_of, quote
+from epikit.core import Equations, Model
+from epikit.support import Refusal, by_name, explained, finite, one_of, quote, reached
 from epikit.theory.rest.assumptions import check_invasion
 from epikit.theory.rest.settling import NoRest, Subsystem, come_to_rest, healthy_drift
 from epikit.theory.slopes import slope_at_zero

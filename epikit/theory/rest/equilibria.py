@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epikit.core.model import Model
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
+from epikit.core import Model
+from epikit.support import Refusal, explained
 from epikit.theory.rest.assumptions import check_steady, warn_of_jumps
 from epikit.theory.rest.disease_free import settled
 from epikit.theory.rest.newton import Field

@@ -6,12 +6,10 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 
+from epikit.core import Model
 from epikit.core.formulas.algebra import TooLong, factored, fingerprint, readable
-from epikit.core.model import Model
 from epikit.core.shorthands import vocabulary
-from epikit.support.errors import NoFormula
-from epikit.support.graphs import reached
-from epikit.support.inputs import quote
+from epikit.support import NoFormula, quote, reached
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.rest.disease_free import Rest
 from epikit.theory.rest.settling import healthy_drift

@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.codegen import numeric
-from epikit.core.model import Model
+from epikit.core import Equations, Model, numeric
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.slopes import slope_at_zero
 

@@ -8,11 +8,9 @@ from typing import Self
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.model import Model
+from epikit.core import Equations, Model
 from epikit.solvers.ode.integrate import integrate
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 from epikit.theory.rest.newton import Field, top_rate
 from epikit.theory.seasons_and_regimes import never_spreads, phases, varies
 

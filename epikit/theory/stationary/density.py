@@ -17,8 +17,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from numpy.typing import ArrayLike
 
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
+from epikit.core import Model
+from epikit.support import Refusal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

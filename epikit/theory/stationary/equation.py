@@ -12,12 +12,10 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from epikit.core import Model, checked_model
 from epikit.core.formulas.algebra import can_expand, factored
-from epikit.core.model import Model, checked_model
 from epikit.core.noise import Brownian, Demographic, OnParameter, Proportional
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
-from epikit.support.inputs import one_of, quote
+from epikit.support import Refusal, explained, one_of, quote
 from epikit.theory.conservation import conserved_totals
 from epikit.theory.stationary.density import Axis, Stationary, solve_density
 

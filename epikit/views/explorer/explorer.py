@@ -11,13 +11,12 @@ from typing import Any
 
 from IPython.display import display
 
-from epikit.core.model import Model, checked_model, numbers_of, with_numbers
+from epikit.core import Model, checked_model, numbers_of, with_numbers
 from epikit.solvers.plan import A_FRAME, Plan
 from epikit.solvers.randomness import checked_seed
 from epikit.solvers.run import Run
 from epikit.solvers.simulate import simulate
-from epikit.support.calls import explained
-from epikit.support.inputs import one_of
+from epikit.support import explained, one_of
 from epikit.theory.growth.rate import Growth, precompile
 from epikit.views.explorer import readings
 from epikit.views.explorer.controls import Controls, in_colab

@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping
 
 import sympy as sp
 
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.core import Model
+from epikit.support import Refusal, quote
 from epikit.theory.growth.rate import ROUGH, Growth, NeedsSimulation, growth_of
 from epikit.theory.reproduction.next_generation import quick_r0
 

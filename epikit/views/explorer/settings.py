@@ -5,7 +5,7 @@ from typing import Any
 
 from ipywidgets import FloatSlider
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.views.explorer.readings import Readouts
 from epikit.views.plots.run import Shown
 

@@ -9,12 +9,10 @@ import ipywidgets as widgets
 import numpy as np
 import sympy as sp
 
-from epikit.core import noise
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import REGIME, ByRegime
-from epikit.core.model import Model, numbers_of, refuse_overridden, revised
-from epikit.support.errors import Refusal
-from epikit.support.inputs import finite, one_of, positive
+from epikit.core import REGIME, Model, noise, numbers_of, numeric, revised
+from epikit.core.formulas.symbols import ByRegime
+from epikit.core.model import refuse_overridden
+from epikit.support import Refusal, finite, one_of, positive
 from epikit.views.explorer.controls import in_colab
 
 Choice = Mapping[str, Sequence[float] | None] | Sequence[str] | None

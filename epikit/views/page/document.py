@@ -5,7 +5,7 @@ from html import escape
 from importlib.util import find_spec
 from pathlib import Path
 
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 from epikit.support.files import save_page
 from epikit.views.explorer.controls import BUTTONS
 from epikit.views.page.javascript import Json

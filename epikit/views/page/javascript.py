@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
+from epikit.core import MARK, TIME, Equations, Model
 from epikit.core.formulas.codegen import JAVASCRIPT, names_in, straight_line
-from epikit.core.formulas.symbols import MARK, TIME, Mean
+from epikit.core.formulas.symbols import Mean
 from epikit.core.marks import tail_marks
-from epikit.core.model import Model
 from epikit.solvers.compiled.compiler import Scheme, leap_lines, pack, step_lines, unpack
 from epikit.theory.reproduction.varying import SHARE
 

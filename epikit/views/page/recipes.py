@@ -3,14 +3,13 @@
 import numpy as np
 import sympy as sp
 
+from epikit.core import Model, numbers_of
 from epikit.core.flows import is_flow
-from epikit.core.model import Model, numbers_of
 from epikit.solvers import schemes
 from epikit.solvers.gillespie import MAX_EVENTS
 from epikit.solvers.ode.breakpoints import mixes_time_and_state, timed_steps
 from epikit.solvers.plan import A_FRAME, Plan
-from epikit.support.errors import Refusal
-from epikit.support.inputs import quote
+from epikit.support import Refusal, quote
 from epikit.views.explorer.settings import Settings
 from epikit.views.page import labels
 from epikit.views.page.javascript import Json, along_path, at_start, law_table, stepper

@@ -8,8 +8,8 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
+from epikit.core import Model
+from epikit.support import Refusal
 from epikit.theory.growth.formula import growth_formula
 from epikit.theory.growth.rate import growth_of
 from epikit.theory.growth.simulation.portable import Group, Pace, Portable

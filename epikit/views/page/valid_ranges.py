@@ -12,8 +12,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from epikit.core.model import Model, numbers_of, with_numbers
-from epikit.support.errors import Refusal
+from epikit.core import Model, numbers_of, with_numbers
+from epikit.support import Refusal
 
 Ranges = Mapping[str, tuple[float, float]]
 Found = TypeVar("Found")

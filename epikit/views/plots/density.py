@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.views.plots.style import colours, math_text, styled
 
 

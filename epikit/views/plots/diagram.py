@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.core.shorthands import written_rate
 from epikit.views.plots.style import colours, math_text, png, styled
 

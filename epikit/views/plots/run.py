@@ -10,12 +10,11 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epikit.core import Model
 from epikit.core.flows import counter_of, is_flow, read_route
-from epikit.core.model import Model
 from epikit.solvers.run import Run
 from epikit.solvers.simulate import without_noise
-from epikit.support.errors import Refusal
-from epikit.support.inputs import finite, one_of
+from epikit.support import Refusal, finite, one_of
 from epikit.theory.growth.rate import growth_rate
 from epikit.views.plots import panels
 from epikit.views.plots.style import PALETTE, colours, math_text, plain_text, styled

@@ -12,7 +12,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.mathtext import MathTextParser
 
-from epikit.core.model import Model
+from epikit.core import Model
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#666666")
 _USUAL = dict(zip("SIREQA", PALETTE, strict=False))

@@ -9,10 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 
+from epikit.core import Model
 from epikit.core.formulas.latex import default_label
-from epikit.core.model import Model
-from epikit.support.calls import explained
-from epikit.support.errors import Refusal
+from epikit.support import Refusal, explained
 from epikit.views.plots.style import math_text, styled
 
 if TYPE_CHECKING:

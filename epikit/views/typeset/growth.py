@@ -1,7 +1,7 @@
 """A growth rate on screen, with its formula where it has one."""
 
-from epikit.core.model import Model
-from epikit.support.errors import Refusal
+from epikit.core import Model
+from epikit.support import Refusal
 from epikit.theory.growth.formula import growth_formula
 from epikit.theory.growth.rate import Growth
 from epikit.views.typeset.escaping import inert

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from epikit.core.formulas.symbols import REGIME, TIME
+from epikit.core import REGIME, TIME
 from epikit.theory.ito import Differential, switching_term
 from epikit.views.typeset.line_breaks import aligned, pieces_of, times
 from epikit.views.typeset.sde import jump_count, motion

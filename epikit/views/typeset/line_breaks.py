@@ -4,7 +4,7 @@ import re
 
 import sympy as sp
 
-from epikit.core.model import Model
+from epikit.core import Model
 
 Pieces = list[tuple[str, float]]  # LaTeX, with its width. A line may break between any two.
 

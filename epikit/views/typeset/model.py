@@ -2,7 +2,7 @@
 
 from IPython.display import display
 
-from epikit.core.model import Model
+from epikit.core import Model
 from epikit.views.plots.diagram import diagram_png
 from epikit.views.typeset.escaping import inert
 from epikit.views.typeset.line_breaks import aligned

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from epikit.core import REGIME, Model
 from epikit.core.formulas.latex import number
-from epikit.core.formulas.symbols import REGIME
-from epikit.core.model import Model, spelled_out
+from epikit.core.model import spelled_out
 from epikit.core.shorthands import as_written, written_rate
-from epikit.core.variation import terms_of
-from epikit.support.errors import Refusal
+from epikit.support import Refusal
 from epikit.views.typeset.escaping import inert
 from epikit.views.typeset.line_breaks import Pieces, times
 
@@ -69,7 +68,7 @@ def _shorthands(model: Model) -> list[str]:
     """Return the definition of each name in `where`, and of the kit's own N if it is used."""
     equations = model.equations
     meanings = {name: as_written(str(text), equations) for name, text in model.where.items()}
-    used = sp.Tuple(terms_of(equations), *map(model.expr, model.where))
+    used = sp.Tuple(equations.terms, *map(model.expr, model.where))
     for kits_own in (s for s in equations.shorthands if s.name not in model.where):
         if kits_own.value.is_Add and used.has(kits_own.value):
             meanings[kits_own.name] = kits_own.value

@@ -13,14 +13,12 @@ from itertools import pairwise
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.symbols import TIME
-from epikit.core.model import Model
+from epikit.core import TIME, Equations, Model
 from epikit.solvers.methods import advance, compiled
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.schemes import TINY, Exponential, Step, dt, increments
 from epikit.solvers.steps.grid import Grid
-from epikit.support.progress import Progress
+from epikit.support import Progress
 
 LOG_GROWTH = sp.Symbol("log growth")  # the space keeps these names apart from any of the user's
 

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.model import Model
-from epikit.support.errors import NoFormula, Refusal
+from epikit.core import Equations, Model
+from epikit.support import NoFormula, Refusal
 from epikit.theory.growth.closed_form import closed_form
 from epikit.theory.growth.doubts import doubt, tail_shape
 from epikit.theory.growth.invasion import set_up

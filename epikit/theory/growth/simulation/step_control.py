@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epikit.core.model import revised
+from epikit.core import revised
 from epikit.solvers.ensemble import usable_cores
 from epikit.solvers.randomness import Randomness
 from epikit.solvers.schemes import clashing_pair
-from epikit.support.progress import Progress
+from epikit.support import Progress
 from epikit.theory.growth.doubts import doubt, tail_shape
 from epikit.theory.growth.invasion import Estimate, Invasion
 from epikit.theory.growth.simulation import lyapunov

@@ -7,10 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from epikit.core.equations import Equations
-from epikit.core.formulas.codegen import numeric
-from epikit.core.formulas.symbols import REGIME, TIME
-from epikit.core.model import revised
+from epikit.core import REGIME, TIME, Equations, numeric, revised
 from epikit.theory.growth.invasion import Invasion
 from epikit.theory.growth.linearisation import NIL, LinearSystem
 from epikit.theory.rest.equilibria import equilibria
