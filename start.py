@@ -1,7 +1,7 @@
 """Set up the kit in .venv and open the first lesson.
 
     python start.py [JupyterLab's options]    your copy of the lessons, in my-lessons/
-    python start.py test [pytest's options]   the tests
+    python start.py test [pytest's options]   the quick tests; add --all for every test
     python start.py site [FOLDER]             the course as web pages, in site/
 
 This file uses the standard library alone, because nothing else is installed yet.
@@ -164,7 +164,9 @@ def main(arguments: list[str]) -> int:
         return hand_over([str(PYTHON), str(ROOT / "tools" / "build_site.py"), *arguments[1:]])
     if command == "test":
         os.chdir(ROOT)
-        return hand_over([str(PYTHON), "-m", "pytest", *arguments[1:]])
+        chosen = [] if "--all" in arguments else ["-m", "not slow and not browser"]
+        options = [word for word in arguments[1:] if word != "--all"]
+        return hand_over([str(PYTHON), "-m", "pytest", *chosen, *options])
     return hand_over([str(PYTHON), "-P", "-m", "epikit.course", "lab", str(MY_LESSONS), *arguments])
 
 

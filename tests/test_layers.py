@@ -1,24 +1,22 @@
-"""A folder imports only from those before it."""
+"""Each folder is small, opens with a map, and imports only from those before it."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
 
 import epikit
 
-ORDER = [
-    "support",
-    "core",
-    "solvers",
-    "theory",
-    "reading",
-    "fitting",
-    "views",
-    "claims",
-    "papers",
-    "course",
-]
+PACKAGE = Path(epikit.__file__).parent
+ORDER = ["support", "core", "solvers", "theory", "reading", "fitting", "views", "claims"]
+ORDER += ["papers", "course"]
+# The sub-folders of one folder, in their own order.
+INNER_ORDERS = {
+    "theory": ["rest", "growth", "reproduction", "stationary"],
+    "views": ["plots", "typeset", "explorer", "page"],
+}
+FOLDERS = [file.parent.relative_to(PACKAGE) for file in sorted(PACKAGE.rglob("*/__init__.py"))]
 # Methods that may reach a later folder when they are called: the displays, and `Model.dt`.
 LATE_IMPORTS = dict.fromkeys(["plot", "_repr_mimebundle_", "_ipython_display_"], "views")
 LATE_IMPORTS["dt"] = "solvers"
@@ -44,6 +42,37 @@ def test_a_folder_imports_only_from_those_before_it(folder):
             package, target, *_ = [*module.split("."), ""]
             if package == "epikit" and target in ORDER[ORDER.index(folder) + 1 :]:
                 assert LATE_IMPORTS.get(function) == target, f"{file.name}: {module}"
+
+
+@pytest.mark.parametrize("folder", INNER_ORDERS)
+def test_a_sub_folder_imports_only_from_those_before_it(folder):
+    order = INNER_ORDERS[folder]
+    assert {x.name for x in FOLDERS if x.parent.name == folder} == {*order}
+    for k, inner in enumerate(order):
+        later = tuple(f"epikit.{folder}.{name}" for name in order[k + 1 :])
+        for file in (PACKAGE / folder / inner).rglob("*.py"):
+            for module, function in imported(ast.parse(file.read_text(encoding="utf-8"))):
+                assert function == "save" or not module.startswith(later), f"{file}: {module}"
+
+
+def test_every_folder_has_its_place_in_the_order():
+    assert {folder.parts[0] for folder in FOLDERS} == {*ORDER}
+
+
+@pytest.mark.parametrize("folder", [x for x in FOLDERS if x.name != "exercises"], ids=str)
+def test_a_folder_is_small_and_says_what_to_read_first(folder):
+    assert sum(path.is_file() for path in (PACKAGE / folder).iterdir()) <= 12
+    if folder.parts[0] != "papers":  # which all have one shape
+        text = (PACKAGE / folder / "__init__.py").read_text(encoding="utf-8")
+        assert re.search(r"Read `\S+` first", text)
+        for name in re.findall(r"`([\w/]+(?:\.py|\.js|/))`", text):
+            assert (PACKAGE / folder / name).exists(), name
+
+
+def test_the_kit_raises_no_bare_value_error():
+    for file in PACKAGE.rglob("*.py"):
+        if not {"papers", "exercises"} & {*file.parts}:
+            assert "raise ValueError" not in file.read_text(encoding="utf-8"), file
 
 
 def private_names(tree):

@@ -26,6 +26,12 @@ def each(name, paths):
     return pytest.mark.parametrize(name, paths, ids=lambda path: path.relative_to(ROOT).as_posix())
 
 
+def as_case(twin):
+    is_first = twin == LESSONS[0]  # the one that the quick tests run
+    marks = () if is_first else pytest.mark.slow
+    return pytest.param(twin, id=twin.relative_to(ROOT).as_posix(), marks=marks)
+
+
 def content(notebook):
     return [(cell.cell_type, cell.source, cell.metadata.get("tags")) for cell in notebook.cells]
 
@@ -88,7 +94,7 @@ def test_links_resolve(page):
 
 
 @pytest.mark.lessons
-@each("twin", twins())
+@pytest.mark.parametrize("twin", [*map(as_case, twins())])
 def test_runs_from_a_fresh_kernel_with_sliders_at_both_ends_and_again_solved(twin):
     result = build(twin)
     assert not result.problems, "\n".join(result.problems)

@@ -93,10 +93,11 @@ def test_arguments_pass_on(root, monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr(start, "set_up", lambda extra: extras.append(extra))
     monkeypatch.setattr(start, "hand_over", lambda command: command)
-    assert start.main(["test", "-k", "a b"])[-3:] == ["pytest", "-k", "a b"]
+    assert start.main(["test", "--all", "-k", "a b"])[-3:] == ["pytest", "-k", "a b"]
+    assert start.main(["test", "-x"])[-4:] == ["pytest", "-m", "not slow and not browser", "-x"]
     assert start.main(["--port", "9"])[-4:] == ["lab", str(root / "my-lessons"), "--port", "9"]
     assert start.main(["site", "a b"])[1:] == [str(root / "tools" / "build_site.py"), "a b"]
-    assert extras == ["test", "", "site"]
+    assert extras == ["test", "test", "", "site"]
     with pytest.raises(SystemExit, match='"tests" is not a command'):
         start.main(["tests"])
 

@@ -1,9 +1,8 @@
-import io
 import json
 import os
+import shutil
 import subprocess
 import sys
-import tarfile
 import zipfile
 from pathlib import Path
 
@@ -14,10 +13,10 @@ from jupyter_server.services.contents.filemanager import FileContentsManager
 
 from epikit.course import cli, copying
 from epikit.course.copying import RECORD, copy_lessons
-from epikit.course.editions import writing
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASES = ["4e46e66", "f334f08"]
+# Written by the code of each format's release: version 1 by 4e46e66, and version 2 by f334f08.
+STORED = Path(__file__).with_name("copies")
 KILLED = """import os, pathlib, sys
 from epikit.course import copying
 copying.lessons_folder = lambda: pathlib.Path(sys.argv[1])
@@ -290,38 +289,24 @@ def test_a_lesson_left_out_stays_out_until_asked_for_and_a_deleted_one_comes_bac
         cli.main(["copy", str(mine), "--without", "0,7"])
 
 
-@pytest.fixture(scope="module", params=RELEASES)
-def released_kit(tmp_path_factory, request):
-    archive = subprocess.run(["git", "archive", request.param], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("This needs the repository's history.")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tree:
-        tree.extractall(folder, filter="data")
-    return folder
-
-
 @pytest.mark.parametrize("has_record", [True, False])
-@pytest.mark.parametrize("option", ["--solutions", "--no-solutions"])
-def test_a_copy_made_by_an_earlier_release_keeps_working(released_kit, mine, option, has_record):
-    command = [sys.executable, "-m", "epikit.course", "copy", os.fspath(mine), option]
-    subprocess.run(command, cwd=released_kit, check=True, capture_output=True)
-    is_first = not (released_kit / "epikit" / "course" / "editions.py").exists()
-    assert ("without" not in json.loads((mine / RECORD).read_bytes())) == is_first
-    worked, *opened = sorted(mine.glob("*.ipynb"))
-    autosave(worked, answer)
-    for lesson in opened[::2]:
-        autosave(lesson)
-    saved = worked.read_bytes()
+@pytest.mark.parametrize("kind", ["full", "handout"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_copy_made_by_an_earlier_release_keeps_working(kit, mine, version, kind, has_record):
+    (kit / "02_c.ipynb").write_text(LESSON)
+    shutil.copytree(STORED / f"v{version}_{kind}", mine)
+    assert ("without" in json.loads((mine / RECORD).read_bytes())) == (version == 2)
+    autosave(mine / "00_a.ipynb", answer)
+    autosave(mine / "01_b.ipynb")
     if not has_record:
         (mine / RECORD).unlink()
-    assert copy_lessons(mine).left_alone == [worked.name]
-    copy_lessons(fresh := mine.with_name("fresh"), solutions=option == "--solutions")
-    assert worked.read_bytes() == saved
-    # A lesson that has not changed since keeps the outputs of the learner's run.
-    ours, due = files(mine), files(fresh) | {worked.name: saved}
-    assert {k: writing(v) for k, v in ours.items()} == {k: writing(v) for k, v in due.items()}
-    assert ours == due or not is_first
+    before = files(mine)
+    kept = ["00_a.ipynb"]
+    if version == 1:  # it has no stamps, so only its record can show that a file is untouched
+        kept = ["00_a.ipynb", "01_b.ipynb"] if has_record else sorted(before)
+    assert copy_lessons(mine).left_alone == kept
+    copy_lessons(fresh := mine.with_name("fresh"), solutions=kind == "full")
+    assert files(mine) == files(fresh) | {name: before[name] for name in kept}
 
 
 def test_the_kits_own_folder_is_refused(kit):

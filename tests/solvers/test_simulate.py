@@ -157,7 +157,9 @@ def test_more_steps_take_no_more_memory(monkeypatch):
 
 
 @pytest.mark.parametrize("threads", ["1", "2"])
-def test_a_long_run_shows_a_bar_and_an_interrupt_stops_its_threads(threads, monkeypatch, capsys):
+def test_a_long_run_shows_a_bar_and_an_interrupt_stops_its_threads(
+    request, threads, monkeypatch, capsys
+):
     monkeypatch.setenv("EPIKIT_THREADS", threads)
     monkeypatch.setattr(progress, "PATIENCE", 0)
     advance = progress.Progress.advance
@@ -169,9 +171,9 @@ def test_a_long_run_shows_a_bar_and_an_interrupt_stops_its_threads(threads, monk
     monkeypatch.setattr(progress.Progress, "advance", advance_then_interrupt)
     # A shell starts a background job with SIGINT ignored.
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     with pytest.raises(KeyboardInterrupt):
-        ek.simulate(sis(), t_end=1e5, dt=0.01, paths=1000)  # minutes of work
-    signal.signal(signal.SIGINT, inherited)
+        ek.simulate(sis(), t_end=1e4, dt=0.01, paths=1000)  # many seconds of work
     assert "Simulating" in capsys.readouterr().err
     assert not [t for t in threading.enumerate() if t.name.startswith("epikit")]
     monkeypatch.undo()

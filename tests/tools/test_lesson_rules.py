@@ -63,15 +63,23 @@ def test_a_cell_that_changes_once_an_exercise_is_solved_is_found(tmp_path, monke
     assert ["does not pass" in problems[0], "print(size_of_town)" in problems[1]] == [True, True]
 
 
-def test_lesson_12_fits_a_small_towns_own_file_and_assumes_no_population(tmp_path, capsys):
+@pytest.fixture(scope="module")
+def lesson_12():
+    """The lesson's helper, its cell for one's own file, and a town's running total of cases."""
     cells = jupytext.read(lesson_twins("12")[0], fmt="py:percent").cells
     (helper,) = (cell.source for cell in cells if cell.source.startswith("def fit_wave"))
     (own,) = (cell.source for cell in cells if "own-file" in cell.metadata.get("tags", []))
     flows = ["S -> I: 0.4*S*I/5000", "I ->: I/5"]
     town = ek.Model("town", flows=flows, initial={"S": 4990, "I": 10})
-    infections = -np.diff(ek.simulate(town, t_end=70, save_at=np.arange(71))["S"][0])
+    return helper, own, -ek.simulate(town, t_end=70, save_at=np.arange(71))["S"][0]
+
+
+def test_lesson_12_fits_a_small_towns_own_file_and_assumes_no_population(
+    lesson_12, tmp_path, capsys
+):
+    helper, own, ever = lesson_12
     days = pd.date_range("2024-01-01", periods=70, name="date")
-    cases = pd.Series(np.random.default_rng(7).poisson(infections), days, name="cases")
+    cases = pd.Series(np.random.default_rng(7).poisson(np.diff(ever)), days, name="cases")
     cases.to_csv(file := tmp_path / "cases.csv")
     own = own.replace("my_file = ...", f"my_file = {str(file)!r}")
     given = {"kind": "incidence", "first_date": "2024-01-01", "last_date": "2024-03-10"}
@@ -86,12 +94,8 @@ def test_lesson_12_fits_a_small_towns_own_file_and_assumes_no_population(tmp_pat
 
 
 @pytest.mark.parametrize("unit", ["day", "week", "weekday"])
-def test_lesson_12_puts_an_own_files_counts_at_their_times(unit, tmp_path):
-    cells = jupytext.read(lesson_twins("12")[0], fmt="py:percent").cells
-    (helper,) = (cell.source for cell in cells if cell.source.startswith("def fit_wave"))
-    flows = ["S -> I: 0.4*S*I/5000", "I ->: I/5"]
-    town = ek.Model("town", flows=flows, initial={"S": 4990, "I": 10})
-    ever = -ek.simulate(town, t_end=70, save_at=np.arange(71))["S"][0]
+def test_lesson_12_puts_an_own_files_counts_at_their_times(lesson_12, unit, tmp_path):
+    helper, _, ever = lesson_12
     dates = pd.date_range("2024-01-01", periods=71)
     given = {"first_date": "2024-01-01", "last_date": "2024-03-10"}
     if unit == "day":
