@@ -335,7 +335,7 @@ town = ek.Model(
 town
 
 # %% [markdown]
-# Here the kit writes $\tilde P$ for our $\tilde N$, since $N$ is usually the population. While the infection is rare, $S$ stays near $\Lambda/\nu$, and $I$ is a geometric process. So the growth rate is
+# While the infection is rare, $S$ stays near $\Lambda/\nu$, and $I$ is a geometric process. So the growth rate is
 #
 # $$\lambda = \frac{\beta\Lambda}{\nu} - \nu - \gamma - r\,\bigl(\varepsilon - \ln(1 + \varepsilon)\bigr).$$
 #

@@ -58,7 +58,7 @@ plt.show()
 #
 # $$\begin{aligned} dS &= (\Lambda - \beta SI - \nu S + \sigma R)\,dt + \lambda_1S\,dB^1 + \int_{\mathbb Y}\epsilon_1(y)\,S^-\,\bar N(dt, dy), \\ dI &= \big(\beta SI - (\nu + \gamma)I\big)\,dt + \lambda_2I\,dB^2 + \int_{\mathbb Y}\epsilon_2(y)\,I^-\,\bar N(dt, dy), \\ dR &= \big(\gamma I - (\nu + \sigma)R\big)\,dt + \lambda_3R\,dB^3 + \int_{\mathbb Y}\epsilon_3(y)\,R^-\,\bar N(dt, dy). \end{aligned}$$
 #
-# The superscripts on $B$ are labels: the three motions are independent. $\bar N$ is the compensated Poisson measure that [lesson 09](09_jumps.ipynb#Shocks-of-many-sizes) called $\tilde N$. In a model's equations, the kit writes it as $\tilde P$. Its marks $y$ lie in a set $\mathbb Y$, and shocks come at the total rate $r = \pi(\mathbb Y)$.
+# The superscripts on $B$ are labels: the three motions are independent. $\bar N$ is the compensated Poisson measure that [lesson 09](09_jumps.ipynb#Shocks-of-many-sizes) called $\tilde N$. The kit writes it as $\tilde N$ too. Its marks $y$ lie in a set $\mathbb Y$, and shocks come at the total rate $r = \pi(\mathbb Y)$.
 #
 # There is only one $\bar N$. So one shock strikes all three compartments at once, and multiplies each by its own $1 + \epsilon_j$, which must be positive. It moves nobody from one compartment to another: people vanish or appear. In the paper's examples and ours, the sizes do not depend on the mark. Then every $\int\dots\pi(dy)$ is just a factor $r$.
 
