@@ -80,6 +80,7 @@ def test_the_citation_is_of_this_version():
     assert f"version {ek.__version__}," in text_of("README.md")
 
 
+@pytest.mark.slow
 @each_paper
 def test_the_readme_reports_todays_audit(name):
     text = text_of("README.md")

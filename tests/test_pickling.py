@@ -95,6 +95,7 @@ def test_a_result_is_the_same_after_a_round_trip(name):
     assert uses(pickle.loads(pickle.dumps(result))) == uses(result)
 
 
+@pytest.mark.slow
 def test_results_work_in_a_fresh_process():
     results = {name: make() for name, (make, _) in RESULTS.items()}
     script = (

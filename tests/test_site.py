@@ -69,6 +69,7 @@ def test_the_reference_pages_stand_under_their_index_in_the_readmes_order(course
     assert index.find_next_sibling("li").a["href"] == "../docs/install.html"
 
 
+@pytest.mark.slow
 def test_text_in_outputs_stays_text(course):
     text = "```\n<b>$x$</b> {math}`y` [a](b.ipynb)\n````\n```{include} /LICENSE\n```"
     article = course(
@@ -80,6 +81,7 @@ def test_text_in_outputs_stays_text(course):
     assert not article.select("b, .math") and "A title" not in article.text
 
 
+@pytest.mark.slow
 def test_maths_is_found_as_jupyterlab_finds_it(course):
     marked_up = "$a<b$\n\n<div>$c$, <span>$</span>5 and <span>$</span>6</div>"
     article = course(
@@ -89,6 +91,7 @@ def test_maths_is_found_as_jupyterlab_finds_it(course):
     assert [found.text for found in article.select(".math")] == ["x - y", "z + 1", "a<b", "c"]
 
 
+@pytest.mark.slow
 def test_an_exercise_folds_its_hints_one_inside_another_and_only_its_own_solution(course):
     article = course(
         new_code_cell('ek.check("00.1", answer)'),

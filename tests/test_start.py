@@ -48,6 +48,7 @@ def root(tmp_path, monkeypatch):
     return root
 
 
+@pytest.mark.slow
 def test_set_up_installs_once_and_mends_what_is_broken(root, capsys):
     def set_up():
         start.set_up()

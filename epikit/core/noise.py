@@ -1,4 +1,4 @@
-"""Descriptions of noise. `equations.py` turns them into terms of a model's equations.
+"""Descriptions of noise. `declaration.py` turns them into terms of a model's equations.
 
 Sources add their Brownian motions in the order given. An intensity is a parameter's name
 or a number.

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -101,7 +102,7 @@ def _by_ode(problem: Problem, starts: int) -> dict[str, float]:
     if guess := {name: value for name, value in problem.guess.items() if name in used}:
         with suppress(Refusal):
             return fit_ode(
-                problem._replace(guess=guess), starts=starts, chance=False, notes=[]
+                replace(problem, guess=guess), starts=starts, chance=False, notes=[]
             ).params
     return {}
 

@@ -23,7 +23,8 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 def fit_ode(problem: Problem, *, starts: int, chance: bool, notes: list[str]) -> Fit:
     """Return the ODE's best fit to a table of observations, with more `notes`."""
-    model, table, predict, guess, loss, seed = problem
+    model, table, predict = problem.model, problem.table, problem.predict
+    guess, loss, seed = problem.guess, problem.loss, problem.seed
     since, day, y = table[["since", "day", "observed"]].to_numpy().T
 
     # The search moves the logarithm of each value over its guess, so all have one scale.

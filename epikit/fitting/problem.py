@@ -1,7 +1,7 @@
 """What is fitted to what, and which names may move."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import pandas as pd
 import sympy as sp
@@ -12,7 +12,8 @@ from epikit.fitting.predictor import Predictor
 from epikit.support import Refusal, listed, one_of, reached
 
 
-class Problem(NamedTuple):
+@dataclass(frozen=True)
+class Problem:
     """The `guess` at each free name is to move until `predict` is nearest to the `table`."""
 
     model: Model

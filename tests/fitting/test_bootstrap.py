@@ -8,16 +8,19 @@ from tests.families.chance import CASES, TOWN, trial
 from tests.fitting.test_fit import IN_BED, RATES, STATE, sir
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["incidence", "prevalence"])
 def test_intervals_cover_outbreaks_of_whole_people_and_are_not_too_wide(kind):
     for covered, width in trial(TOWN, kind, 50).values():
         assert covered >= 45 and width < 3
 
 
+@pytest.mark.slow
 def test_without_chance_they_do_not():
     assert trial(TOWN, "prevalence", 30, chance=False)["beta"][0] < 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["town, free start", "lockdown"])
 def test_free_starts_and_rates_in_t_are_covered(case):
     model, options = CASES[case]

@@ -44,6 +44,7 @@ def saved(unit):
     return read("week,cases", weeks, weeks="iso" if unit == "W-SUN" else "mmwr"), {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["day", "W-SUN", "W-SAT", "M"])
 @pytest.mark.parametrize("how", [NEW, TOTAL])
 def test_one_outbreak_gives_one_fit_however_it_was_saved(unit, how):
@@ -121,6 +122,7 @@ def test_day_numbers_that_begin_late_need_an_origin():
     assert "is of day 5, at t = 5" in repr(fit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weekends", ["absent", "blank"])
 def test_a_monday_that_holds_the_weekend_is_asked_about(weekends):
     total = pd.Series(-solved(0.3, 0.2, 1e5, 10, 140)[0], pd.date_range("2021-01-04", periods=141))

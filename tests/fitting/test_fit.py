@@ -48,6 +48,7 @@ ILL, TOTALS = solved()
 TRUTH = pytest.approx({"beta": 1.7, "gamma": 0.45}, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guess", [{}, {"beta": 0.02, "gamma": 5}, {"beta": 90, "gamma": 0.01}])
 def test_the_boarding_school_by_least_squares_from_any_guess(guess):
     fit = ek.fit(sir(**guess), IN_BED, free=RATES, **STATE)
@@ -64,6 +65,7 @@ def test_the_fitted_model_keeps_its_noise_and_simulates_over_the_data():
     assert curve == pytest.approx(fit.table["fitted"].to_numpy(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_incidence_and_totals_give_back_the_truth():
     assert ek.fit(sir(), TOTALS.diff().fillna(0), free=RATES, **NEW).params == TRUTH
     assert ek.fit(sir(), TOTALS + 500, free=RATES, **TOTAL).params == TRUTH
@@ -110,6 +112,7 @@ def test_starts_fractions_lists_and_day_numbers():
     assert fit.model.initial["I"] == pytest.approx(3, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_count_losses_maximise_scipys_likelihoods():
     for loss in ("poisson", "negative_binomial"):
         with warnings.catch_warnings(action="ignore"):
@@ -124,6 +127,7 @@ def test_count_losses_maximise_scipys_likelihoods():
         assert list(fit.params.values()) == pytest.approx(best, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", ["squares", "poisson", "negative_binomial"])
 def test_intervals_cover_the_truth_about_95_times_in_100(loss):
     rng, hits = np.random.default_rng(0), np.zeros(2)
@@ -162,6 +166,7 @@ def test_parameters_that_only_appear_as_a_product_cannot_be_told_apart():
     assert fit.intervals["gamma"] == pytest.approx(plain.intervals["gamma"], rel=0.005)
 
 
+@pytest.mark.slow
 def test_early_growth_cannot_tell_infection_from_recovery():
     counts = np.random.default_rng(1).poisson(20 * np.exp(0.2 * np.arange(20)))
     with pytest.warns(UserWarning) as caught:
@@ -208,6 +213,7 @@ def town(days, contact=lambda t: 0.4, breaks=()):
     return pd.DataFrame([found[day] for day in days], days, ["S", "I"])
 
 
+@pytest.mark.slow
 def test_a_fit_meets_a_pulse_between_two_counts():
     counts = town(range(40), lambda t: 6.3 if 10.4 < t < 10.65 else 0.3, [10.4, 10.65])["I"]
     model = ek.Model(
@@ -224,12 +230,14 @@ def new_cases_on(weekdays):
     return -town(days)["S"].diff().fillna(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weekdays", [(0, 3), (0, 4), (0, 2, 4)])
 def test_a_count_made_on_set_weekdays_covers_its_whole_gap(weekdays):
     fit = ek.fit(sir(1e5, 10), new_cases_on(weekdays), free=RATES, **NEW)
     assert fit.params == pytest.approx({"beta": 0.4, "gamma": 0.2}, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weekdays", [(0, 2), (0, 1, 2, 3, 4)])
 def test_gaps_that_could_hide_a_report_get_advice_that_works(weekdays):
     counts = new_cases_on(weekdays)
@@ -289,6 +297,7 @@ def test_a_mistake_is_explained(change, message):
         ek.fit(**{"model": sir(), "counts": IN_BED, "free": RATES} | STATE | change)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", ["squares", "poisson", "negative_binomial"])
 def test_a_fit_that_a_plain_exponential_beats_says_that_it_failed(loss):
     village = ek.Model(

@@ -11,6 +11,7 @@ import epikit as ek
 from tests.papers.audits import audit_of, each_paper
 
 
+@pytest.mark.slow
 @each_paper
 def test_an_audit_is_complete_and_the_same_over_five_seeds(name):
     first, *others = (audit_of(name, seed) for seed in range(5))
@@ -23,6 +24,7 @@ def test_an_audit_is_complete_and_the_same_over_five_seeds(name):
         assert other[["id", "verdict"]].to_dict() == first[["id", "verdict"]].to_dict()
 
 
+@pytest.mark.slow
 @each_paper
 def test_every_settled_claim_turns_with_what_the_paper_prints(name, monkeypatch):
     claims = import_module(f"epikit.papers.{name}.claims")

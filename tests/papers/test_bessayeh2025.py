@@ -33,6 +33,7 @@ def test_equations_are_system_2():
 
 
 # The growth rates come from a separate program, which split the linear system's drift and noise.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "r0", "r0s", "rate", "error", "options"),
     [
@@ -104,6 +105,7 @@ def test_the_printed_scheme_has_strong_order_one_half():
     assert np.polyfit(np.log(steps), np.log(errors), 1)[0] == pytest.approx(0.5, abs=0.1)
 
 
+@pytest.mark.slow
 def test_verdicts():
     table = audit_of("bessayeh2025")
     assert {verdict: set(rows["id"]) for verdict, rows in table.groupby("verdict")} == {
@@ -156,6 +158,7 @@ def test_theorem_4_2_is_open_if_the_paths_overflow(monkeypatch):
     assert "nan" in repr(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("assumption", "recovery", "verdict"),
     [
@@ -175,6 +178,7 @@ def test_theorem_5_1_follows_its_assumption_on_the_noise(
     assert claims.persistence_condition(0).verdict == verdict
 
 
+@pytest.mark.slow
 def test_theorem_5_1_is_open_because_it_is_vacuous():
     row = audit_of("bessayeh2025").set_index("id").loc["persistence_condition"]
     assert "no parameters meet all the conditions" in row["computed"]

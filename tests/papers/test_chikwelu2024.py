@@ -33,6 +33,7 @@ def test_the_equations_are_system_14(name):
 
 
 # The growth rates come from a separate splitting scheme, and are good to 0.001.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "r0", "first", "second", "rate"),
     [
@@ -103,6 +104,7 @@ def test_the_public_thresholds_are_those_that_the_audit_reads(name):
     assert [*map(model.evaluate, printed)] == pytest.approx(ours + paper.critical_variances(model))
 
 
+@pytest.mark.slow
 def test_verdicts():
     assert audit_of("chikwelu2024").groupby("verdict")["id"].agg(set).to_dict() == {
         "holds": {
@@ -133,6 +135,7 @@ def test_verdicts():
 THEOREM_3 = "extinction_by_thresholds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "model"),
     [
@@ -151,6 +154,7 @@ def test_an_example_that_misses_a_hypothesis_settles_nothing(monkeypatch, check,
     assert "does not meet" in repr(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("check", [THEOREM_3, "limits_after_extinction"])
 def test_a_bound_that_is_nan_settles_nothing(monkeypatch, check):
     monkeypatch.setattr(claims, "growth_bounds", lambda model: (np.nan, np.nan))
@@ -163,6 +167,7 @@ def test_a_start_that_is_nan_does_not_prove_theorem_2(monkeypatch):
     assert claims.global_positive_solution(0).verdict == "open"
 
 
+@pytest.mark.slow
 def test_a_model_that_dies_out_does_not_prove_theorem_3(monkeypatch):
     weak = TWO.with_params(beta_A=0.03, beta_S=0.03)
     monkeypatch.setitem(paper.scenarios._models, "two_routes", weak)
@@ -171,6 +176,7 @@ def test_a_model_that_dies_out_does_not_prove_theorem_3(monkeypatch):
     assert "does not meet" not in repr(found)
 
 
+@pytest.mark.slow
 def test_a_spoiled_constant_leaves_theorem_2_unproved(monkeypatch):
     monkeypatch.setitem(claims.PRINTED, "(17)", claims.PRINTED["(17)"].replace("sigma1^2 + ", ""))
     assert claims.global_positive_solution(0).verdict == "open"

@@ -48,6 +48,7 @@ def test_thresholds(name):
     assert [f(din.scenarios[name]) for f in functions] == pytest.approx(VALUES[name], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VALUES)
 def test_the_simulated_growth_rate_matches_the_bessel_formula(name):
     model = din.scenarios[name]
@@ -110,6 +111,7 @@ def test_the_public_thresholds_are_those_that_the_audit_reads(name):
     assert [_reading.value(model, x) for x in printed] == pytest.approx(VALUES[name][1:3], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_verdicts():
     found = audit_of("din2020").groupby("verdict")["id"].agg(set).to_dict()
     expected = {
@@ -136,6 +138,7 @@ EXAMPLES = {
 NO_NOISE = {"eta1": 0, "eta2": 0, "eta3": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "params", "start"),
     [
@@ -155,6 +158,7 @@ def test_an_example_that_misses_a_hypothesis_settles_nothing(monkeypatch, check,
     assert "does not meet" in repr(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "place", "printed"),
     [
@@ -171,6 +175,7 @@ def test_a_formula_without_a_value_settles_nothing(monkeypatch, check, place, pr
     assert getattr(claims, check)(0).verdict == "open"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("check", [*EXAMPLES][1:])
 def test_a_run_of_nans_settles_nothing(monkeypatch, check):
     values = ek.Run.__getitem__

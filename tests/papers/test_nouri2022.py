@@ -55,6 +55,7 @@ def test_r0(name):
         assert ek.r0(model) == pytest.approx(R0[name], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PRINTED)
 def test_the_printed_examples_have_no_growth_rate_and_say_why(name):
     growth = ek.growth_rate(nouri.scenarios[name], seed=1)
@@ -114,6 +115,7 @@ def linear_growth(model, *, paths=200, dt=0.02, steps=30_000):
     return slopes.mean(), slopes.std() / math.sqrt(paths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "verdict"), [("quiet", "grows"), ("loud", "decays"), ("counterexample", "grows")]
 )
@@ -168,6 +170,7 @@ def test_the_model_and_the_bound_are_those_that_the_audit_reads():
     assert nouri.extinction_bound(EXAMPLE) == pytest.approx(bound)
 
 
+@pytest.mark.slow
 def test_verdicts():
     table = audit_of("nouri2022")
     assert {verdict: set(rows["id"]) for verdict, rows in table.groupby("verdict")} == {

@@ -105,6 +105,7 @@ def test_the_formulas_refuse_what_they_do_not_cover(model, message):
         paper.printed_averages(model)
 
 
+@pytest.mark.slow
 def test_the_verdicts():
     found = audit_of("tesfay2021").groupby("verdict")["id"].agg(set).to_dict()
     assert len(found.pop("holds")) == 14
@@ -123,6 +124,7 @@ def test_the_verdicts():
     }
 
 
+@pytest.mark.slow
 def test_the_captions_follow_a_threshold_without_jumps():
     note = audit_of("tesfay2021").set_index("id").loc["caption_thresholds", "note"]
     assert "0.975976 and 1.019976" in note
@@ -136,6 +138,7 @@ def test_condition_g_is_settled_when_its_two_readings_agree(noise, verdict, monk
     assert claims.moment_condition(0).verdict == verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "scenario", "changes"),
     [

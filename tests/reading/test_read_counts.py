@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epikit as ek
+from epikit.support import Refusal
 from tests.reading.files import read, workbook
 
 DAYS = [date(2020, 3, 11) + timedelta(i) for i in range(4)]
@@ -195,7 +196,7 @@ def test_a_damaged_file_is_refused_or_accounts_for_its_rows(at, cut, insert):
         with warnings.catch_warnings(action="ignore"):
             counts = read(text)
     except ValueError as error:
-        assert type(error) is ValueError
+        assert type(error) is Refusal
         return
     untouched = [
         v for v, row in zip(VALUES, CLEAN.split()[1:], strict=True) if f"\n{row}\n" in text

@@ -11,6 +11,7 @@ from epikit.views.explorer.noise import KeptNoise
 from tests.models import assert_mean, brownian
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_each_path_goes_from_its_own_state_at_the_grids_start(name):
     varies = name != "gillespie"
@@ -23,6 +24,7 @@ def test_each_path_goes_from_its_own_state_at_the_grids_start(name):
     assert np.array_equal(ensemble.saved[:, -1].T, ensemble.x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["euler", "sdeint.itoEuler"])
 def test_a_second_leg_has_noise_and_jumps_of_its_own(name):
     model, randomness = brownian(ek.noise.Jumps({"X": 1}, rate=2)), Randomness(1, 1)

@@ -23,6 +23,7 @@ NOISE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_counting_changes_no_path_and_the_count_is_what_left(method):
     model = SIR.with_noise(*NOISE.get(method, [ek.noise.OnParameter("beta", intensity=0.2)]))
@@ -36,6 +37,7 @@ def test_counting_changes_no_path_and_the_count_is_what_left(method):
     assert run.negative_by_state == plain.negative_by_state
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["euler", "positive"])
 def test_noise_and_jumps_on_a_state_are_not_counted(method):
     noise = [ek.noise.Proportional({"X": 0.3}), ek.noise.Jumps({"X": "0.2*X"}, rate=2)]

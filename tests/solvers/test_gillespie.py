@@ -18,6 +18,7 @@ def test_birth_and_death_has_its_exact_mean_variance_and_extinction():
     assert_mean(X == 0, (0.5 * (1 - m) / (0.5 - 0.4 * m)) ** 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["gillespie", "euler"])
 def test_immigration_and_death_has_poisson_moments(method):
     model = ek.Model(
@@ -50,13 +51,14 @@ def test_a_demographic_sir_gives_no_nan_and_keeps_its_total():
     assert run["N"][:, -1] == pytest.approx(100 + run.added_by_clipping)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "message"),
     [
         (sir().with_initial(I=0.5), "I starts at 0.5"),
-        (sis(), "takes no other"),
+        (sis(), "would ignore the OnParameter noise"),
         (brownian().with_noise(), "no drift= state"),
-        (ek.Model("m", flows=["-> X: t"], initial={"X": 1}), "uses t"),
+        (ek.Model("m", flows=["-> X: t"], initial={"X": 1}), "do not use t"),
         (ek.Model("m", flows=["X ->: 1"], initial={"X": 1}), '"X ->: 1" has the rate 1 at X = 0'),
         (sir().with_params(gamma=-1), "has the rate -1"),
         (ek.Model("m", flows=["-> X: X"], initial={"X": 1}), "passed 10,000 events"),
@@ -65,3 +67,11 @@ def test_a_demographic_sir_gives_no_nan_and_keeps_its_total():
 def test_what_cannot_be_counted_is_refused(model, message):
     with pytest.raises(ValueError, match=message):
         ek.simulate(model, method="gillespie", seed=1, max_events=10_000)
+
+
+def test_the_chain_and_the_simulation_agree_on_a_rate_with_no_value_in_an_empty_source():
+    flows = ["E -> I: E*log(2*E)", "I ->: I"]
+    model = ek.Model("m", flows=flows, initial={"E": 1, "I": 0}, infected=["E", "I"])
+    assert ek.extinction_time(model) == pytest.approx(1 / np.log(2) + 1)
+    run = ek.simulate(model, method="gillespie", paths=2000, seed=1, save_at=np.arange(1000) / 50)
+    assert (run["E + I"] > 0).sum(axis=1).mean() / 50 == pytest.approx(1 / np.log(2) + 1, abs=0.16)

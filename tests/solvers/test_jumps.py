@@ -16,6 +16,7 @@ def counts(run):
     return np.bincount(run.jumps["path"], minlength=run.paths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "order"),
     [
@@ -35,6 +36,7 @@ def test_paths_converge_to_the_exact_jump_diffusion(method, order):
     assert found == pytest.approx(order, abs=0.13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compensated", [True, False])
 def test_moments_match_their_closed_forms(compensated):
     model = marked(compensated=compensated).with_params(sigma=0.3)
@@ -46,6 +48,7 @@ def test_moments_match_their_closed_forms(compensated):
         assert_mean(X**p, np.exp(p * drift + p * (p - 1) * 0.045 + 3 * (LOGNORMAL.moment(p) - 1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [0.5, 40])
 def test_counts_are_poisson_also_with_many_jumps_to_a_step(rate):
     jumps = ek.noise.Jumps({"X": 1}, rate=rate, compensated=False)
@@ -57,6 +60,7 @@ def test_counts_are_poisson_also_with_many_jumps_to_a_step(rate):
     assert_mean(int(rate) == X, scipy.stats.poisson(rate).pmf(int(rate)))
 
 
+@pytest.mark.slow
 def test_jumps_of_size_zero_leave_brownian_motion_alone():
     options = {"method": "euler", "dt": 0.1, "paths": 4000, "seed": 3}
     run = ek.simulate(brownian(ek.noise.Jumps({"X": 0}, rate=50)), **options)
@@ -104,6 +108,7 @@ def test_the_plain_solver_and_its_compiled_twin_agree_on_two_sources(negative):
         assert run.negative_share == twin.negative_share
 
 
+@pytest.mark.slow
 def test_one_event_moves_all_states_by_sizes_taken_before_it():
     swap = ek.noise.Jumps({"A": "B - A", "B": "A - B"}, rate=5, compensated=False)
     run = ek.simulate(

@@ -13,6 +13,7 @@ def exact(run, B):
     return np.exp(0.5 - 0.8**2 / 2 + 0.8 * B)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "order"),
     [
@@ -31,6 +32,7 @@ def test_strong_order_towards_the_ito_solution(method, order):
     assert METHODS[method].order == (0.5 if method == "sdeint.stratHeun" else order)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["milstein", "positive", "sdeint.itoSRI2", "sdeint.stratHeun"])
 def test_a_stratonovich_model_obeys_the_ordinary_chain_rule(method):
     model = geometric(calculus="stratonovich")
@@ -95,6 +97,7 @@ def test_brownian_motion_has_variance_one(dt):
     assert run.negative_share == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["euler", "milstein"])
 def test_a_closed_model_keeps_its_total(method):
     run = ek.simulate(sis(), method=method, paths=50, seed=1)
@@ -102,6 +105,7 @@ def test_a_closed_model_keeps_its_total(method):
     np.testing.assert_allclose(run["N"], 100, rtol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_positive_stays_positive_where_euler_does_not():
     model = sir(noise=[ek.noise.Proportional({"S": 1.5, "I": 1.5})])

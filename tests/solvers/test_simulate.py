@@ -21,6 +21,7 @@ def model_for(method):
     return sir(noise=noise).with_initial(I=20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", NOISY)
 @pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_path_k_depends_on_the_seed_and_k_alone(method):
@@ -180,6 +181,7 @@ def test_a_long_run_shows_a_bar_and_an_interrupt_stops_its_threads(
     assert ek.simulate(sis(), method="ode").paths == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["euler", "sdeint.itoEuler", "sdeint.itoSRI2"])
 @pytest.mark.parametrize("rate", ["S*I/N", "7*S*I/N^2", "S*(0.1 + I/N)", "S*I/N^p"])
 def test_a_flow_out_of_an_empty_population_is_zero(rate, method):

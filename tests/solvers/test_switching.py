@@ -49,6 +49,7 @@ def test_the_regime_and_the_mean_follow_matrix_exponentials():
     assert (run["a"] == GROWTH[run["regime"].astype(int)]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["euler", "positive", "sdeint.itoEuler"])
 def test_switches_fall_at_their_exact_times_within_long_steps(method):
     clock = ek.Model("Clock", flows=["-> X: a"], params={"a": 9, "s": 9}, initial={"X": 0})
@@ -60,6 +61,7 @@ def test_switches_fall_at_their_exact_times_within_long_steps(method):
         assert run["X"][path, -1] == pytest.approx(area, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["milstein", "positive", *SDEINT[1:]])
 def test_each_method_follows_the_exact_solution_on_the_same_noise(method):
     options = {"paths": 3, "seed": 5, "dt": 0.002}
@@ -69,6 +71,7 @@ def test_each_method_follows_the_exact_solution_on_the_same_noise(method):
     np.testing.assert_allclose(run["X"], exact["X"], rtol=0.003)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("others", "calculus"),
     [

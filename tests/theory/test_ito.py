@@ -110,6 +110,7 @@ def random_model(seed, jumps):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jumps", [False, True])
 @pytest.mark.parametrize(("seed", "function"), [(0, "log(I)"), (1, "exp(-t)*S*I"), (2, "log(S*I)")])
 def test_dynkins_formula_holds_on_simulated_paths(seed, function, jumps):

@@ -32,6 +32,7 @@ def test_an_outbreak_depends_on_who_brings_it(hosts, vectors, chance):
     assert ek.outbreak_chance(model) == pytest.approx(chance, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("b", [0, 0.5, 1, 1 + 1e-9, 1.001, 2, 1e6])
 @pytest.mark.parametrize("cases", [0, 1, 3])
 def test_each_case_fails_with_chance_one_over_r0(b, cases):
@@ -90,6 +91,7 @@ def test_the_time_is_zero_with_no_cases_and_infinite_if_one_may_never_end():
     assert ek.extinction_time(chain([*SIS, "I -> C: I"], 2, ["I", "C"], S=9, I=1, C=0)) == math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_models_agree_with_gillespie(seed):
     rng = np.random.default_rng(seed)
@@ -144,6 +146,7 @@ def test_cases_that_do_not_branch_are_refused(flows, words):
         ek.outbreak_chance(chain(flows, S=9, I=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "words"),
     [

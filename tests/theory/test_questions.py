@@ -39,6 +39,7 @@ def test_one_negative_route_is_refused_though_the_sum_is_positive():
         ek.r0(model.with_params(e=1.5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [LEAKY, SEASONAL])
 def test_a_default_slider_stops_short_of_a_negative_rate(model):
     app = ek.explore(model, t_end=1)
@@ -97,6 +98,7 @@ def test_a_stage_left_out_of_the_infected_is_asked_for(function):
     assert time == pytest.approx(5.19, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", ["I", "S"])
 def test_a_diffusion_of_too_few_people_has_no_stationary_law(state):
     def sis(imports):
@@ -111,6 +113,7 @@ def test_a_diffusion_of_too_few_people_has_no_stationary_law(state):
     assert_mean(exact, ek.stationary(crowded, state).mean())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [ek.growth_formula, ek.r0_formula])
 def test_waves_that_may_keep_time_have_no_one_formula(function):
     def model(n):

@@ -84,6 +84,7 @@ def test_a_nonlinear_disease_free_cycle_is_followed():
         ek.disease_free(model)
 
 
+@pytest.mark.slow
 def test_a_season_with_noise_is_simulated():
     noisy = SEASONAL.with_noise(ek.noise.Brownian({"E": "0.1*E", "I": "0.1*I"}))
     growth, truth = (
@@ -121,6 +122,7 @@ def exact_rate_of_two_groups(q, share=1.0):
     return np.sum(flux * np.exp(z) * (low / up + high / down)) / np.sum(flux / up + flux / down) - 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("q", "published"), [(1, 0.2113), (20, 0.9412)])
 def test_two_regimes_that_each_decay_grow_together(q, published):
     assert exact_rate_of_two_groups(q) == pytest.approx(published, abs=1e-4)
@@ -131,6 +133,7 @@ def test_two_regimes_that_each_decay_grow_together(q, published):
     )
 
 
+@pytest.mark.slow
 def test_a_simulated_r0_is_right_to_its_last_digit_or_so():
     found = ek.r0(GROUPS)
     assert found == pytest.approx(
@@ -148,6 +151,7 @@ def test_a_regime_that_cannot_be_left_decides_the_long_run():
             ask(GRAY.with_noise(fork))
 
 
+@pytest.mark.slow
 def test_susceptibles_that_follow_the_regime_enter_by_their_means_in_each():
     # Each regime alone has R₀ = 0.8. The means of S are 3 and 2, and its noise leaves them so.
     switching = Switching({"births": [4, 1], "beta": [0.2, 0.8]}, rates=[[0, "q"], ["q", 0]])
@@ -203,6 +207,7 @@ def test_nothing_takes_the_first_phase_for_all(ask, model, message):
         ask(model)
 
 
+@pytest.mark.slow
 def test_noise_in_one_season_only_is_seen():
     noise = [
         ek.noise.Brownian({"E": "0.2*sin(pi*t)*E", "I": "0.2*sin(pi*t)*I"}),

@@ -50,6 +50,7 @@ def test_a_result_with_fields_gives_a_column_for_each_plain_one():
     assert row == {"beta": 1, "value": 2, "verdict": "grows", "beta_result": 3}
 
 
+@pytest.mark.slow
 def test_a_sweep_of_fits_gives_each_estimate_and_interval_and_nothing_private():
     run = ek.simulate(SIS, t_end=20)
     counts = np.interp(np.arange(21), run.t, run["I"][0]).round()
@@ -81,6 +82,7 @@ def test_a_process_pool_gives_the_same_table():
     pd.testing.assert_frame_equal(table, ek.sweep(SIS, GRID, ek.r0))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_table():
     distributed = pytest.importorskip("distributed")
     local = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

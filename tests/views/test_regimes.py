@@ -38,7 +38,8 @@ def test_the_display_has_a_table_and_no_equation_for_the_regime():
 def test_a_report_shows_the_regimes(tmp_path):
     ek.claims.Claims().audit().save(tmp_path / "report.html", sections={"The model": MODEL})
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "Regime 1 switches to 0" in text and text.count("counts events") == 1
+    assert text.count("<tr>") == 3 and "rate to 0" in text and text.count("counts jumps") == 1
+    assert "$" not in text and "\\" not in text
 
 
 def test_one_path_is_shaded_at_the_exact_times_with_only_its_own_jumps_marked():
@@ -53,6 +54,7 @@ def test_one_path_is_shaded_at_the_exact_times_with_only_its_own_jumps_marked():
     assert len(marks.get_xdata()) == len(run.jumps) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", ["paths", "log", "average", "histogram", "phase"])
 def test_no_view_draws_the_first_regimes_ode(view):
     axes = np.ravel(ek.simulate(MODEL, paths=5, seed=1).plot(view))
@@ -60,6 +62,7 @@ def test_no_view_draws_the_first_regimes_ode(view):
     assert len(axes) <= 2 and not any("regime" in x.get_label() for x in axes[0].patches)
 
 
+@pytest.mark.slow
 def test_sliders_are_for_named_values_and_a_rates_slider_keeps_the_noise():
     app = ek.explore(MODEL, paths=1, seed=1)
     assert list(app.sliders) == ["low", "up", "jump_rate", "jump_scale"]

@@ -126,16 +126,16 @@ def _averaged(unsolved: ClosedForm, rate: sp.Expr, linear: Equations, rows: Rows
 def _keeps_its_mean(x: sp.Symbol, drivers: States, rows: Rows, linear: Equations) -> bool:
     """Return whether a driver's noise leaves its time average at the mean of its affine drift.
 
-    Noise that grows with a state can throw it ever further, above and below a steady mean. That
-    cannot happen to compartments, which have one sign, nor by Brownian noise in one dimension.
+    It does if the noise's martingale is o(t), which can fail where noise grows with the state.
     """
     shocks, jumps = rows[x][1 : 1 + linear.motions], rows[x][1 + linear.motions :]
+    # A diffusion in one dimension, whose variance is at most quadratic.
     if closure({x}, rows) & set(drivers) == {x} and not sp.Tuple(*jumps).has(x):
         squares = [(g**2).xreplace({sp.Max(x, 0): x}) for g in shocks]  # so that √x passes
         return is_affine(drivers, *(square.diff(x) for square in squares))
-    if x in linear.compartments:
+    if x in linear.compartments:  # it has one sign, and its noise is at most linear
         return is_affine(drivers, *rows[x][1:])
-    return not sp.Tuple(*rows[x][1:]).has(*drivers)
+    return not sp.Tuple(*rows[x][1:]).has(*drivers)  # additive noise
 
 
 def _exponentials(

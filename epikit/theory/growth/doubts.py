@@ -22,15 +22,15 @@ def doubt(invasion: Invasion) -> str:
     for violation in violations(model, zero=model.infected):
         if violation.state in uninfected:
             return f"Even without the disease, {violation.state} can go negative. {violation}"
-    is_mean_enough = len(form.drivers) == 1 or not varies(system.equations, form.pull)
-    if not form.drivers or not is_mean_enough or form.pull.has(*form.drivers):
+    mean_pull_decides = len(form.drivers) == 1 or not varies(system.equations, form.pull)
+    if not form.drivers or not mean_pull_decides or form.pull.has(*form.drivers):
         return ""  # only a simulation can tell what such a drift does
 
     # The drivers' drift is affine. Look at each of its modes: does it grow, or is it left to drift?
     rates, modes = np.linalg.eig(invasion.pull.T)
     nil = NIL * abs(rates).max()
 
-    def moves(pushes: np.ndarray, chosen: np.ndarray) -> bool:
+    def excites(pushes: np.ndarray, chosen: np.ndarray) -> bool:
         return bool((abs(modes.T @ pushes) > 1e-9 * abs(modes.T) @ abs(pushes))[chosen].any())
 
     origin = system.start.copy()
@@ -38,9 +38,9 @@ def doubt(invasion: Invasion) -> str:
     inflows = system.in_phases(form.drift, origin)
     inflow = inflows @ system.phases.weights
     inflow[abs(inflow) <= 1e-9 * abs(inflows).max(axis=1)] = 0
-    if (rates.real > nil).any() or moves(inflow, abs(rates) <= nil):
+    if (rates.real > nil).any() or excites(inflow, abs(rates) <= nil):
         return "The mean of the disease-free process grows without limit, so no rate is safe."
-    if moves(system.terms[invasion.drivers, 1:], abs(rates.real) <= nil):
+    if excites(system.terms[invasion.drivers, 1:], abs(rates.real) <= nil):
         return "Nothing pulls the disease-free process back, so it has no long-run average."
     return ""
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -18,7 +17,8 @@ from epikit.theory.rest.settling import NeverRests
 from epikit.theory.seasons_and_regimes import varies
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Estimate:
     """A rate with its error, how it was found, and any `reason` why it settles nothing."""
 
     value: float
@@ -62,22 +62,24 @@ def set_up(model: Model, at: At = None, group: States = ()) -> Invasion:
     # 2. Linearise in the infected states.
     linear = linearise(model.equations, group or model.equations.infected)
 
-    # 3. Let the flows settle, and see which of the uninfected states noise then keeps moving.
+    # 3. Let the flows settle, from their `origin`. They may never do so, and a state given in at=
+    # may be no rest point either.
     try:
         rest = settled(model, at, noise=True)
-        state, origin, may_drift = rest.state, rest.start | rest.given, at is not None
+        state, origin, is_at_rest = rest.state, rest.start | rest.given, at is None
     except NeverRests as never:
-        state, origin, may_drift = never.start, never.start, True
+        state, origin, is_at_rest = never.start, never.start, False
     system = _checked_system(model, linear, state)
-    unsteady = system.uninfected(abs(system.terms[:, 1:]).sum(axis=1) > 0)
+    # Noise that does not vanish at rest keeps a state moving. So may noise that does.
+    unsteady = system.uninfected(system.has_noise(system.start))
     if kept_away := _kept_from_rest(system, origin):
         system = _checked_system(model, linear, origin)
         unsteady |= kept_away | _drifting(system)
 
-    # 4. Look for a closed form.
+    # 4. Look for a closed form. Away from rest, the states that drift are unsteady too.
     zero = _zeros(system)
     form = closed_form(linear, zero, unsteady)
-    if not may_drift:
+    if is_at_rest:
         return Invasion(system, form, at, held=[])
     with_drift = closed_form(linear, zero, unsteady | _drifting(system))
     if at and form.rate is not None:  # as in R₀, the state is taken as it is given
@@ -112,25 +114,26 @@ def _zeros(system: LinearSystem) -> frozenset[sp.Symbol]:
 
 def _drifting(system: LinearSystem) -> frozenset[sp.Symbol]:
     """Return the uninfected states that the flows move from the start, beyond rounding."""
-    slopes = system.jacobian(system.equations.written_drift)
-    return system.uninfected(abs(system.terms[:, 0]) > 1e-8 * abs(slopes) @ abs(system.start))
+    drift, slopes = system.terms[:, 0], system.jacobian(system.equations.written_drift)
+    return system.uninfected(abs(drift) > 1e-8 * abs(slopes) @ abs(system.start))
 
 
 def _kept_from_rest(system: LinearSystem, origin: Mapping[str, float]) -> frozenset[sp.Symbol]:
     """Return the states whose noise vanishes at rest, if it may keep them from getting there.
 
-    The process must then be followed from its `origin`, and not from rest.
+    Under dX = −X dt + 2X dB every path tends to 0, but with two such states coupled, noise can
+    make their rest unstable. The process must then be followed from its `origin`.
     """
     linear, start = system.equations, system.start
-    has_noise = system.largest_terms(start + generic_point(len(start)))[:, 1:].any(axis=1)
-    quiet = has_noise & ~system.terms[:, 1:].any(axis=1) & ~system.infected
-    states = system.uninfected(quiet)
+    elsewhere = start + generic_point(len(start))
+    vanishes = system.has_noise(elsewhere) & ~system.has_noise(start) & ~system.infected
+    states = system.uninfected(vanishes)
     if not states or np.allclose([origin[x.name] for x in linear.states], start, 1e-12, 0):
         return frozenset()
     # A compartment has one sign, so it empties if its mean does.
-    if states <= set(linear.compartments) and not start[quiet].any():
-        pull = system.jacobian(linear.drift)[np.ix_(quiet, quiet)]
-        is_steady = not varies(linear, linear.drift[np.flatnonzero(quiet).tolist(), :])
+    if states <= set(linear.compartments) and not start[vanishes].any():
+        pull = system.jacobian(linear.drift)[np.ix_(vanishes, vanishes)]
+        is_steady = not varies(linear, linear.drift[np.flatnonzero(vanishes).tolist(), :])
         if np.isfinite(pull).all() and is_stable(pull) and (is_steady or len(states) == 1):
             return frozenset()
     return states

@@ -117,6 +117,11 @@ class LinearSystem:
         largest = values[np.arange(len(values)), abs(values).argmax(axis=1)]
         return largest.reshape(len(state), -1)
 
+    def has_noise(self, state: np.ndarray) -> np.ndarray:
+        """Return a mask of the states that a motion or a jump moves, at this `state`."""
+        terms = self.terms if state is self.start else self.largest_terms(state)
+        return abs(terms[:, 1:]).sum(axis=1) != 0
+
     def slopes_at(self, state: np.ndarray) -> np.ndarray:
         slopes = self.in_phases(_tables(self.equations)[1], state)
         slopes = slopes.reshape(*self.terms.shape, len(self.equations.infected), -1)

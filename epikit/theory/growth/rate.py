@@ -11,7 +11,7 @@ Stochastic Stability of Differential Equations, chapter 6). The infection invade
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 from epikit.core import Model
 from epikit.solvers.compiled.compiler import stepping_kernel
@@ -87,8 +87,8 @@ def growth_rate(
     """Return the top Lyapunov exponent of the infected states along the disease-free process.
 
     It comes from algebra where a closed form follows from the model. Otherwise `paths`
-    linearised paths run to `t_end`, at `dt` and at half of it. Left out, those two follow from
-    the model's slowest and fastest time scales, and change if the run calls for it. `stderr`
+    linearised paths run to `t_end`, at half of `dt`, and a quarter of them at `dt` too. Left out,
+    those two follow from the model's time scales, and change if the run calls for it. `stderr`
     covers sampling, the step, heavy tails and any unfinished transient, and the verdict needs two
     of them. `at` overrides the disease-free state that the process starts in.
     """
@@ -117,14 +117,18 @@ def rates_by_group(invasion: Invasion, request: Request | None) -> dict[States, 
     # Simulated together, two strains would give the luckier one's rate on each path.
     rates: dict[States, Estimate] = {}
     for group in form.groups:
-        rates |= rates_by_group(set_up(system.model, invasion.at, group), request)
+        part = set_up(system.model, invasion.at, group)
+        for states, rate in rates_by_group(part, request).items():
+            # A group's closed form may hold still what the whole system would let move.
+            is_held = part.held and not invasion.held
+            rates[states] = replace(rate, reason=doubt(part)) if is_held else rate
     return rates
 
 
 def _judged(invasion: Invasion, rates: dict[States, Estimate]) -> Growth:
     """Return the rate of the group that grows fastest, or of one that has no number."""
     group = max(rates, key=lambda group: (math.isnan(rates[group].value), rates[group].value))
-    value, stderr, note, reason, evidence = rates[group]
+    value, stderr, note, reason, evidence = astuple(rates[group])
     if len(rates) > 1:
         names = ", ".join(map(str, group))
         note += f" That is for {names}, which no other group of infected states outgrows."

@@ -97,6 +97,7 @@ NAMES = ["a", "b", "beta", "eta", "e", "x2"]
 PIECES = [*NAMES, *"()+-*/^ 23", "log(", "exp(", "**", "0.5"]
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=1500, database=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=7).map("".join))
 def test_what_a_rate_may_say_means_the_same_in_an_answer(text):
@@ -110,6 +111,7 @@ def test_what_a_rate_may_say_means_the_same_in_an_answer(text):
         assert "power of ten" in str(error)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=500, database=None)
 @given(st.lists(st.sampled_from([*PIECES, *"²₂½√\\{}=,'%", "frac", "ln"])).map("".join) | st.text())
 def test_no_answer_raises(text):

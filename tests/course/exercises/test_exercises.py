@@ -9,6 +9,7 @@ from epikit.course.checking.checks import exercises_of, lessons_with_exercises
 from epikit.course.exercises.lesson12 import IN_BED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", lessons_with_exercises())
 def test_right_answers_pass_and_each_slip_fails_with_its_message(lesson):
     assert exercises_of(lesson)

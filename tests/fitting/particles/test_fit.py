@@ -68,6 +68,7 @@ def small_sample_cutoff(counts, unknowns):
     return counts / 2 * np.log1p(stats.t.ppf(0.975, counts - unknowns) ** 2 / (counts - unknowns))
 
 
+@pytest.mark.slow
 def test_an_intensity_and_a_level_have_the_intervals_of_the_exact_profile():
     model = ek.Model(
         "level",
@@ -104,6 +105,7 @@ def test_an_intensity_and_a_level_have_the_intervals_of_the_exact_profile():
     plt.close("all")
 
 
+@pytest.mark.slow
 def test_a_death_rate_from_whole_people():
     model = ek.Model("deaths", flows=["I ->: mu*I"], params={"mu": 1}, initial={"I": 30})
     counts, alive = [28, 25, 14, 15, 6, 7, 2], np.arange(31)
@@ -119,12 +121,14 @@ def test_a_death_rate_from_whole_people():
     assert found.step_error == 0
 
 
+@pytest.mark.slow
 def test_counts_with_no_noise_give_an_interval_from_zero():
     found = fitted(outbreak(0, seed=1), seed=1, particles=300)
     assert found.intervals["sigma"][0] == 0 < found.intervals["sigma"][1] < 0.6
     assert found.intervals["gamma"][0] < 0.48 < found.intervals["gamma"][1]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*took S below zero")
 def test_a_long_step_is_reported_and_the_advice_works():
     how = POISSON | {"free": ["gamma"], "particles": 1000}
@@ -139,6 +143,7 @@ def test_a_long_step_is_reported_and_the_advice_works():
     assert abs(finer.step_error) < abs(coarse.step_error) / 2
 
 
+@pytest.mark.slow
 def test_a_regimes_value_can_be_fitted_and_the_switched_name_cannot():
     regimes = ek.noise.Switching({"level": [5, "high"]}, rates=[[0, 0.3], [0.3, 0]])
     model = ek.Model(

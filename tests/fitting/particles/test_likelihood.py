@@ -88,6 +88,7 @@ def test_negative_binomial_counts_of_a_reported_share():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Blank")
 @pytest.mark.parametrize(
     ("kind", "counts", "spans"),
@@ -133,6 +134,7 @@ def test_jumps_are_a_poisson_process():
     agrees(found, exact_prevalence(generator, steps == 0, counts, 2 + 5 * steps))
 
 
+@pytest.mark.slow
 def test_the_error_holds_in_a_series_so_long_that_one_family_would_take_over():
     model = ek.Model(
         "slow",
@@ -159,6 +161,7 @@ def test_the_boarding_school_has_pypomps_value():
     assert found.table["log_chance"].sum() == pytest.approx(found.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "how",
     [
@@ -265,7 +268,7 @@ def test_each_parent_gets_its_share_of_children_to_within_one(uniform):
         ({"loss": "negative_binomial"}, "go together"),
         ({"dispersion": 5}, "go together"),
         ({"particles": 3}, "particles"),
-        ({"method": "gillespie"}, "makes its own noise"),
+        ({"method": "gillespie"}, "would ignore the Brownian noise"),
         ({"observe": "S -> R", "kind": "incidence"}, "has no flow"),
     ],
 )

@@ -29,6 +29,7 @@ def outcome(process):
     return process.communicate(timeout=300)[0].split()
 
 
+@pytest.mark.slow
 def test_two_kernels_compile_at_once_and_a_damaged_cache_is_rebuilt(tmp_path):
     assert [outcome(process)[0] for process in [start(tmp_path), start(tmp_path)]] == ["0.25"] * 2
     outcome(start(tmp_path))
@@ -43,6 +44,7 @@ def test_two_kernels_compile_at_once_and_a_damaged_cache_is_rebuilt(tmp_path):
     assert outcome(start(tmp_path)) == ["0.25", "loaded"]
 
 
+@pytest.mark.slow
 def test_damage_is_also_found_in_a_folder_that_numba_was_told_to_use(tmp_path):
     ours, numbas = tmp_path / "ours", {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
     assert outcome(start(ours, **numbas)) == ["0.25", "built"]
@@ -53,6 +55,7 @@ def test_damage_is_also_found_in_a_folder_that_numba_was_told_to_use(tmp_path):
     assert outcome(start(ours, **numbas)) == ["0.25", "loaded"]
 
 
+@pytest.mark.slow
 def test_a_numba_without_the_private_options_still_compiles_and_caches(tmp_path):
     stricter = """
 import numba
@@ -62,6 +65,7 @@ del numba.core.cpu._options_mixin.no_cfunc_wrapper
     assert outcome(start(tmp_path, stricter)) == ["0.25", "loaded"]
 
 
+@pytest.mark.slow
 def test_a_division_by_zero_is_reported_alike_with_numba_and_without(tmp_path):
     check = """
 import epikit as ek
@@ -84,6 +88,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     assert outcome(start(tmp_path / "file" / "cache")) == ["0.25", "built"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["euler", "positive"])
 def test_without_numba_the_same_loop_runs_as_python(tmp_path, method):
     check = f"""

@@ -28,6 +28,7 @@ def only_note(model, **options):
     return note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_random_pulses_match_their_closed_forms(seed):
     _, simulated, fitted, notes = pulses.trial(seed)
@@ -97,7 +98,7 @@ def test_a_longer_scan_takes_no_more_memory():
 
     def peak(dt):
         tracemalloc.start()
-        table = breakpoints.timetable(model, tuple(model.drift), 0, 1000, dt)
+        table = breakpoints.breakpoints(model, tuple(model.drift), 0, 1000, dt)
         try:
             assert len(table.turns) >= 6
             return tracemalloc.get_traced_memory()[1]
@@ -132,6 +133,7 @@ def capped(switch, **options):
     return ek.Model("SIS", flows=flows, initial={"S": 999, "I": 1}, **options)
 
 
+@pytest.mark.slow
 def test_a_switch_that_holds_the_state_gets_advice_that_works():
     note = only_note(capped("step(I-100)"))
     assert "switch step(I - 100) after t = 15.9" in note
@@ -147,6 +149,7 @@ def test_a_switch_that_the_state_crosses_is_passed():
     assert ek.simulate(model, t_end=10)["V"][0, -1] == pytest.approx(10 - math.log(100))
 
 
+@pytest.mark.slow
 def test_a_picture_says_when_its_dashed_line_is_in_doubt():
     noisy = capped("step(I-100)", noise=[ek.noise.Proportional({"I": 0.01})])
     assert "in doubt" in ek.simulate(noisy, seed=1).plot(show="I").texts[0].get_text()
@@ -232,6 +235,7 @@ def weekly(*noise):
     return ek.Model("SIS", flows=flows, initial={"S": 999, "I": 1}, noise=noise)
 
 
+@pytest.mark.slow
 def test_the_odes_time_average_does_not_depend_on_the_saved_times():
     assert ek.simulate(weekly(), t_end=7000).time_average("I") == pytest.approx(494.1, abs=0.05)
     fading = ek.Model("m", flows=["I ->: I"], initial={"I": 1})

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import epikit as ek
-from epikit.solvers.steps.error_estimate import calm_paths, stray
+from epikit.solvers.steps.error_estimate import largest_error, ode_paths
 from tests.families.defaults import errors
 
 TRACE = ek.noise.Proportional({"I": 0.001})
@@ -94,11 +94,11 @@ def test_each_regime_gets_a_step_for_its_rates():
 @pytest.mark.parametrize("method", ["euler", "positive"])
 def test_the_predicted_error_of_a_step_is_the_real_one(method):
     model = sir(1.3, 1, t_end=40)
-    (path,) = calm_paths(model, 40, None)
+    (path,) = ode_paths(model, 40, None)
     run = ek.simulate(model, method=method, dt=0.005, warn=False)
     exact = ek.simulate(model, save_at=run.t)
     real = max(abs(run[x] - exact[x]).max() / np.ptp(exact[x]) for x in "SIR")
-    assert stray(path, path.errors(method), 0.005) == pytest.approx(real, abs=0.003)
+    assert largest_error(path, path.errors(method), 0.005) == pytest.approx(real, abs=0.003)
 
 
 def test_a_given_step_is_kept_with_a_note_whose_advice_works():

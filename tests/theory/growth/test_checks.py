@@ -43,6 +43,7 @@ def assert_no_number(growth, reason):
     assert reason in growth.note.splitlines()[0]
 
 
+@pytest.mark.slow
 def test_a_sample_of_random_models():
     trials = [families.trial(seed) for seed in range(len(families.FAMILIES))]
     assert sum(trial["simulated"] for trial in trials) == len(families.SIMULATED) > len(trials) / 2
@@ -73,6 +74,7 @@ def test_a_driver_with_square_root_noise_keeps_its_mean():
     assert (growth.value, growth.evidence) == (pytest.approx(0.1), "algebra")
 
 
+@pytest.mark.slow
 def test_a_slow_driver_beside_a_fast_latent_class():
     # So slow a driver lets the infected settle to the rate of each moment.
     truth = scipy.stats.norm.expect(lambda x: seis_rate(0.15 * np.exp(x), 24, 0.2), lb=-9, ub=9)
@@ -80,6 +82,7 @@ def test_a_slow_driver_beside_a_fast_latent_class():
     assert_rate(ek.growth_rate(SLOW, seed=1), truth, within=0.01)
 
 
+@pytest.mark.slow
 def test_a_horizon_that_is_too_short_gives_no_number_and_advice_that_works():
     growth = ek.growth_rate(SLOW, seed=1, t_end=300)
     assert_no_number(growth, "has not forgotten its start")
@@ -92,6 +95,7 @@ def test_time_scales_too_far_apart_are_named():
     assert_no_number(growth, "too far apart")
 
 
+@pytest.mark.slow
 def test_an_oscillator_is_followed_and_not_put_at_its_centre():
     truth = floquet(**SEASONAL.params)
     assert truth == pytest.approx(-0.008728, abs=1e-6)
@@ -105,6 +109,7 @@ def test_a_state_given_by_at_that_is_not_at_rest_settles_nothing():
     assert "away from the state in at=" in growth.note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("drift", "noise", "reason"),
     [
@@ -121,11 +126,13 @@ def test_a_driver_that_never_settles_leaves_it_undecided(drift, noise, reason):
     assert reason in growth.note
 
 
+@pytest.mark.slow
 def test_a_blow_up_is_tried_again_with_a_smaller_step_or_named():
     assert_rate(ek.growth_rate(LOGISTIC, seed=1), -0.049, within=0.002)
     assert_no_number(ek.growth_rate(LOGISTIC, seed=1, dt=4), "at steps of 4")
 
 
+@pytest.mark.slow
 def test_frequent_small_jumps_fit_in_the_horizon():
     model = seis(
         "beta", {"beta": 0.21, "alpha": 0.2, "gamma": 0.2}, [Jumps({"I": "-0.01*I"}, rate=3)]
@@ -138,6 +145,7 @@ def test_frequent_small_jumps_fit_in_the_horizon():
     assert growth.verdict == "grows"
 
 
+@pytest.mark.slow
 def test_rare_jumps_are_waited_for():
     cull = Jumps({"E": "-c*E", "I": "-c*I"}, rate="r", compensated=False)
     params = {"beta": 0.2002, "alpha": 0.2, "gamma": 0.2, "c": 1 - 1e-12, "r": 1e-5}
@@ -151,12 +159,14 @@ def test_marks_with_a_heavy_tail_are_averaged():
     assert growth.value == pytest.approx(-0.8632, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_a_rate_with_no_finite_mean_gets_no_number():
     params = {"gamma": 50, "mu": 1, "eta": 2}  # S has a mean, and S² has none
     model = sis("beta*S^2", params, [Proportional({"S": "eta"})], flows=BIRTHS)
     assert_no_number(ek.growth_rate(model, seed=1), "tail is too heavy")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [263, 578, 743])
 def test_a_heavy_tail_is_known_from_the_equations_even_if_a_run_meets_no_burst(seed):
     model, truth = families.tuned(seed, [families.heavy_tail])
@@ -164,6 +174,7 @@ def test_a_heavy_tail_is_known_from_the_equations_even_if_a_run_meets_no_burst(s
     assert_no_number(ek.growth_rate(model, seed=seed), "tail is too heavy")
 
 
+@pytest.mark.slow
 def test_a_second_well_that_the_paths_cannot_reach_is_noticed():
     wells = {"drift": {"X": "k*(X - X^3 + 0.05)"}, "start": {"X": -1}}
     params = {"gamma": 1, "k": 1, "s": 0.1}
@@ -196,3 +207,18 @@ def test_a_retry_that_fails_its_checks_discredits_the_run_before_it(monkeypatch)
     )
     model = SLOW.with_params(k=1, alpha=0.5)
     assert np.isnan(ek.growth_rate(model, seed=0).value)
+
+
+def test_two_strains_at_a_state_that_is_no_rest_are_as_undecided_as_one():
+    flows = ["-> S: 1", "S ->: 0.1*S", "S -> I: 0.05*S*I", "I ->: 0.3*I"]
+    model = ek.Model(
+        "strains",
+        flows=[*flows, "S -> J: 0.04*S*J", "J ->: 0.3*J"],
+        initial={"S": 9, "I": 1, "J": 1},
+        infected=["I", "J"],
+        noise=[ek.noise.Proportional({"I": 0.1, "J": 0.1})],
+    )
+    assert ek.growth_rate(model).verdict == "grows"
+    held = ek.growth_rate(model, at={"S": 2})
+    assert held.value == pytest.approx(0.05 * 2 - 0.3 - 0.1**2 / 2)
+    assert held.verdict == "undecided" and "at one instant" in held.note

@@ -72,6 +72,7 @@ def test_uncompensated_jumps_move_the_mean_and_marks_are_averaged():
     assert ek.growth_rate(open_si(jumps)).value == pytest.approx(0.16 / 0.5 - 0.5 + np.log(0.8))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [(0.4, 0.2), (1.5, 0.7)])
 def test_the_simulated_rate_matches_the_bessel_formula(noise):
     model, exact = two_boxes(noise=noise)
@@ -80,12 +81,14 @@ def test_the_simulated_rate_matches_the_bessel_formula(noise):
     assert abs(growth.value - exact) < 4 * growth.stderr < 0.01
 
 
+@pytest.mark.slow
 def test_two_standard_errors_cover_the_truth_about_95_times_in_100():
     model, exact = two_boxes()
     found = [ek.growth_rate(model, seed=seed, t_end=500) for seed in range(100)]
     assert 89 <= sum(abs(g.value - exact) < 2 * g.stderr for g in found) <= 99
 
 
+@pytest.mark.slow
 def test_the_disease_free_process_is_not_frozen_at_its_mean():
     # S is inverse gamma, so the mean of a rate in S² is known, and far from its value at S = 5.
     model = ek.Model(
@@ -108,11 +111,13 @@ def test_a_rate_within_its_error_is_undecided():
     assert verdicts.count("undecided") >= 17
 
 
+@pytest.mark.slow
 def test_noise_that_crosses_between_infected_states_makes_it_formal():
     model = two_boxes()[0].with_noise(ek.noise.OnParameter("down", intensity=0.3))
     assert ek.growth_rate(model, seed=1, t_end=200).formal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "reason"),
     [

@@ -149,6 +149,7 @@ def test_large_models_with_a_formula_get_it(case):
     assert moved.evaluate(formula) == pytest.approx(ek.r0(moved))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("letter", "message"), [("I", "too long"), ("S", "no formula")])
 def test_travel_between_all_of_many_groups_has_no_formula(letter, message):
     pairs = [(i, j) for i in range(8) for j in range(8) if i != j]
@@ -218,6 +219,7 @@ def test_the_explorer_shows_the_warning_as_a_note():
     assert "leave out the uncompensated jumps" in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3 * len(FAMILIES)))
 def test_random_models_near_the_threshold(seed):
     found = trial(seed)

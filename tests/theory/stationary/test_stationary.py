@@ -46,6 +46,7 @@ KNOWN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", KNOWN)
 def test_closed_forms_agree_to_six_digits(case):
     model, exact = KNOWN[case]
@@ -96,6 +97,7 @@ def test_states_that_stay_at_zero_are_left_out():
     assert ek.stationary(model, "S").cdf(2) == pytest.approx(stats.invgamma(3, 0, 4).cdf(2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_models_settle_into_their_law(seed):
     rng = np.random.default_rng(seed)
@@ -116,6 +118,7 @@ def test_random_models_settle_into_their_law(seed):
     assert stats.kstest(ends, law.cdf).pvalue > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "state", "words"),
     [

@@ -57,6 +57,7 @@ def test_the_picture_is_of_simulates_paths():
     assert np.array_equal(app._run["I"], run["I"])
 
 
+@pytest.mark.slow
 def test_twenty_moves_leave_one_figure_and_compile_nothing(shown):
     def figures():
         gc.collect()
@@ -156,6 +157,7 @@ def test_a_sliders_steps_land_on_its_starting_value(value):
     assert 0.3 / 1001 < slider.step <= 0.3 / 100
 
 
+@pytest.mark.slow
 def test_jumps_written_as_numbers_get_sliders():
     app = ek.explore(geometric(ek.noise.Jumps({"X": "-0.3*X"}, rate=2)), seed=1)
     few = len(app._run.jumps)
@@ -164,6 +166,7 @@ def test_jumps_written_as_numbers_get_sliders():
     assert app.model.evaluate(app.model.equations.jumps[0].sizes[0]) == -0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options"),
     [(brownian(), {}), (sir(), {"method": "gillespie"}), (sir(noise=[ek.noise.Demographic()]), {})],
@@ -245,6 +248,7 @@ def test_a_histogram_says_when_it_cuts_a_bar():
     assert "press Rescale" in said(app)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.parametrize("sigma", [0, 0.005, 0.012, 0.05])
 def test_rescale_shows_every_drawn_path_and_ends_its_prompt(view, sigma):
@@ -272,6 +276,7 @@ def test_notes_speak_of_nothing_that_a_newcomer_cannot_see():
     assert "told from zero" in said(app) and not re.search("linearised|dt", said(app))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closed", [True, False])
 def test_a_closed_or_discarded_explorer_leaves_no_widget_and_no_figure(closed):
     def widgets():

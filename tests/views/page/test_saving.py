@@ -19,6 +19,7 @@ print(json.dumps(recipe(app.settings) | {"seed": 0}))
 assert "bokeh" not in sys.modules"""
 
 
+@pytest.mark.slow
 def test_a_recipe_is_the_same_in_every_process_and_needs_no_bokeh():
     root = Path(ek.__file__).parents[1]
     first, second = (
@@ -30,6 +31,7 @@ def test_a_recipe_is_the_same_in_every_process_and_needs_no_bokeh():
     assert first == second and len(first) < 30_000
 
 
+@pytest.mark.slow
 def test_a_recipe_is_of_the_explorer_as_first_opened():
     app = ek.explore(sis(), sliders=["beta"], paths=4, seed=3)
     first = page.recipe(app.settings)
@@ -58,6 +60,7 @@ def test_what_runs_only_in_python_is_refused_by_name():
     assert page.recipe(theirs.settings)["stepper"] == page.recipe(ours.settings)["stepper"]
 
 
+@pytest.mark.slow
 def test_a_failed_save_says_why_and_leaves_the_old_file(tmp_path, monkeypatch):
     app, file = ek.explore(sir(), sliders=[]), tmp_path / "sir.html"
     file.write_text("old")
@@ -108,6 +111,7 @@ def test_a_link_into_a_missing_folder_is_refused(save, tmp_path):
         save(tmp_path / "alias.html")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX permissions")
 @pytest.mark.parametrize("mode", [0o600, 0o664])
 def test_a_save_keeps_the_mode_and_group_and_its_draft_is_private(

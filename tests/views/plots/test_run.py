@@ -13,7 +13,8 @@ from epikit.views.plots.diagram import diagram_png
 from epikit.views.plots.panels import quantiles
 from epikit.views.plots.run import VIEWS
 from epikit.views.plots.style import png
-from epikit.views.typeset.model import equations_and_numbers, escaped
+from epikit.views.typeset.escaping import inert
+from epikit.views.typeset.model import equations_and_numbers
 from tests.models import brownian, geometric, sir, sis
 
 
@@ -109,7 +110,7 @@ def test_the_equations_read_as_written():
 
 def test_a_name_stays_text():
     assert not set(
-        escaped("<img src=x> *a* $b$ [c](d)").replace("<span>", "").replace("</span>", "")
+        inert("<img src=x> *a* $b$ [c](d)").replace("<span>", "").replace("</span>", "")
     ) & set("<>*$[")
 
 

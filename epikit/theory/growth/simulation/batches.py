@@ -58,12 +58,12 @@ def _unseen(rates: np.ndarray, known: float | None) -> float:
     # Hill's (1975) estimator can be off by 0.2, and is lowest on the runs that mislead the most.
     shape = np.log(tail / edge).mean() if edge else math.inf
     shape = shape if known is None else max(known, shape - 0.2)
-    if shape <= 0.5:
+    if shape <= 0.5:  # the tail has a variance, so the sampling error covers it
         return 0.0
-    if shape > 0.7:
+    if shape > 0.7:  # a limit from experience, past which a mean converges too slowly
         return math.inf
     beyond = len(tail) / rates.size * edge / (1 - shape) * (tail[-1] / edge) ** (1 - 1 / shape)
-    return float(beyond * min(10 * (shape - 0.5), 1))
+    return float(beyond * min(10 * (shape - 0.5), 1))  # phased in from 0.5 to 0.6
 
 
 def _remembers(rates: np.ndarray) -> bool:

@@ -102,6 +102,7 @@ def renormalised_step(equations: Equations) -> Step:
     shocks = dict(
         zip(equations.states, equations.diffusion * increments(equations.motions), strict=True)
     )
+    # The drift of one step, in Stratonovich's form: a matrix for the infected, and the others'.
     changes = (equations.drift_between_jumps - equations.ito_correction) * dt
     drift = dict(zip(equations.states, changes, strict=True))
     drift |= {TIME: dt} if equations.uses_time else {}
@@ -114,11 +115,11 @@ def renormalised_step(equations: Equations) -> Step:
     return Step(
         [
             {tally: tally + change for tally, change in tallies.items()},
-            *_runge_kutta(shocks),
-            dict.fromkeys(sums.values(), sp.S.Zero),
+            *_runge_kutta(shocks),  # the noise alone
+            dict.fromkeys(sums.values(), sp.S.Zero),  # then the drift: the uninfected first
             *_runge_kutta(drift | {total: entry for entry, total in sums.items()}),
             Exponential(matrix.applyfunc(lambda entry: sums.get(entry, entry)), log_factor),
-            {length: sp.sqrt(square)},
+            {length: sp.sqrt(square)},  # back to length one
             {LOG_GROWTH: LOG_GROWTH + log_factor + sp.log(length)}
             | {y: y / length for y in infected},
         ]

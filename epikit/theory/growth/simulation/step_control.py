@@ -63,39 +63,41 @@ def by_simulation(invasion: Invasion, request: Request) -> Estimate:
 
     # The first step and horizon follow from the time scales.
     fastest, fastest_uninfected, slowest = run.scales
-    accurate, longest = STEP / fastest, STEP / (fastest_uninfected or fastest)
-    needed, budget = HORIZON * slowest, float(request.max_steps)
-    step = request.dt or max(accurate, min(longest / 4, 10 * needed / request.steps))
+    accurate, max_step = STEP / fastest, STEP / (fastest_uninfected or fastest)
+    min_time, steps_left = HORIZON * slowest, float(request.max_steps)
+    step = request.dt or max(accurate, min(max_step / 4, 10 * min_time / request.steps))
     if request.t_end and not request.dt:
         step = min(step, max(accurate, request.t_end / request.steps))
     best = _no_number(
         f"The time scales run from {1 / fastest:.2g} to {slowest:.2g}, too far apart to "
         "simulate in reasonable time.",
-        f"To wait for it, pass t_end={needed:.2g}: {needed / longest:.1g} steps or more a path.",
+        f"To wait for it, pass t_end={min_time:.2g}: {min_time / max_step:.1g} steps or more a "
+        "path.",
     )
     while True:
         # Fit the run into the steps that are left. The user's own t_end always gets one try.
-        horizon = request.t_end or max(needed, min(request.steps, budget) * step)
+        horizon = request.t_end or max(min_time, min(request.steps, steps_left) * step)
         if not request.dt:
-            step = max(step, min(longest, horizon / budget))
-        is_first = budget == request.max_steps
-        if horizon / step > 1.01 * budget and not (request.t_end and is_first):
+            step = max(step, min(max_step, horizon / steps_left))
+        is_first = steps_left == request.max_steps
+        if horizon / step > 1.01 * steps_left and not (request.t_end and is_first):
             return best
 
         outcome = run.attempt(step, horizon)
-        budget -= max(horizon / step, request.steps)
+        steps_left -= max(horizon / step, request.steps)
         # A retry that fails its checks, and so is NaN, discredits the runs before it.
-        if not outcome.estimate.stderr >= best.stderr:
+        stderr = outcome.estimate.stderr
+        if math.isnan(stderr) or math.isnan(best.stderr) or stderr < best.stderr:
             best = outcome.estimate
 
         # Change what the outcome calls for, unless the user fixed it.
         if outcome.finer > 1 and not request.dt:
-            longest = step = step / outcome.finer
+            max_step = step = step / outcome.finer
         elif outcome.longer > 1 and not request.t_end:
-            needed = horizon * outcome.longer
+            min_time = horizon * outcome.longer
         else:
             return outcome.estimate
-        if doubt(invasion) or budget <= 0:  # after a doubt, no number would give a verdict
+        if doubt(invasion) or steps_left <= 0:  # after a doubt, no number would give a verdict
             return best
 
 
@@ -123,9 +125,9 @@ class _Simulation:
         threads, work = 1 if request.quiet else usable_cores(), 2 * request.paths + checked
         trials = []
         with Progress(work * steps[-1], "Growth rate", show=not request.quiet) as progress:
-            for starts, halves in ((self.starts, 1), (self.starts[:checked], 2)):
-                noise = Randomness(request.seed, linear.motions, finer=halves)
-                dt = halves * step / 2
+            for starts, half_steps in ((self.starts, 1), (self.starts[:checked], 2)):
+                noise = Randomness(request.seed, linear.motions, finer=half_steps)
+                dt = half_steps * step / 2
                 trial = lyapunov.follow(self.model, starts, times, dt, noise, progress, threads)
                 if fault := self._fault(trial, step, times):
                     return fault
@@ -150,7 +152,9 @@ class _Simulation:
     def _fault(self, trial: lyapunov.Trial, step: float, times: np.ndarray) -> _Outcome | None:
         advice = f"To test whether the step is at fault, pass dt={step / 4:.2g}."
         if trial.negative and doubt(self.invasion):
-            return _Outcome(_no_number("", "Simulated paths did, so no number is given."))
+            return _Outcome(
+                _no_number("", "Simulated paths went below zero, so no number is given.")
+            )
         if trial.blew_up or trial.negative:
             fault = "blew up or lost its value" if trial.blew_up else "went below zero"
             reason = f"The simulation of a rare infection {fault}, at steps of {step:.2g}."

@@ -68,7 +68,7 @@
     });
   }
 
-  /** The error from a trend or a shared swing, as in theory/batches.py. */
+  /** The error from a trend or a shared swing, as in theory/growth/simulation/batches.py. */
   function unsettled(rates) {
     const half = rates[0].length / 2;
     const trends = rates.map((path) => mean(path.slice(half)) - mean(path.slice(0, half)));

@@ -42,7 +42,7 @@
     }
   }
 
-  /** The law of a jump's marks, from `law_table` in printing.py. */
+  /** The law of a jump's marks, from `law_table` in javascript.py. */
   class Law {
     constructor(table) {
       Object.assign(this, table);

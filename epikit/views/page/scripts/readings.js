@@ -1,4 +1,4 @@
-// The numbers and notes under the picture, in the words of views/readings.py.
+// The numbers and notes under the picture, in the words of views/explorer/readings.py.
 "use strict";
 {
   const { simulatedRate, simulatedR0 } = globalThis.epikit;

@@ -1,7 +1,7 @@
-// The loops of solvers/kernels.py. Every formula that they call comes from the recipe.
+// The loops of solvers/compiled/kernels.py. Every formula that they call comes from the recipe.
 "use strict";
 {
-  // As in solvers/defaults.py and step_error.py.
+  // As in solvers/steps/.
   const [NEARLY_SUITS, TOO_COARSE, RUNAWAY] = [0.02, 0.05, 1e9];
 
   /** Take the state `x` through a grid, in place, and call `visit` after each of `stops` steps. */

@@ -1,4 +1,4 @@
-// The five views of views/panels.py. Each turns a run into a scene: curves, each with a role.
+// The five views of views/plots/panels.py. Each turns a run into a scene: curves with roles.
 "use strict";
 {
   const { rounded, share, withoutNoise } = globalThis.epikit;
