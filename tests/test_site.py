@@ -125,6 +125,7 @@ def test_a_dead_link_stops_the_build_and_leaves_the_last_site(course, tmp_path):
     assert "lemma" not in (tmp_path / "site/notebooks/00_toy.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_build_removes_only_what_an_earlier_build_wrote(course, tmp_path):
     site, mine = tmp_path / "site", tmp_path / "site" / "notebooks" / "mine.txt"
     mine.parent.mkdir(parents=True)

@@ -91,6 +91,7 @@ def test_zipf_marks_have_a_generator_and_a_verdict_on_positivity():
     assert ek.positivity(model).holds
 
 
+@pytest.mark.slow
 def test_marks_without_a_mean_are_drawn_from_their_law():
     model = sis(stats.zipf(1.2), compensated=False)
     marks = ek.simulate(model, paths=2000, t_end=1, dt=0.5, seed=1, warn=False).jumps["mark"]

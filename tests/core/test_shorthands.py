@@ -46,6 +46,7 @@ def test_bacteria_are_not_taken_for_people():
         ek.Model("m", flows=flows, initial={"S": 99, "I": 1, "R": 0, "B": 0})
 
 
+@pytest.mark.slow
 def test_shorthands_follow_parameters_sliders_and_copies():
     model = sir().with_params(R0=3).with_noise(ek.noise.Proportional({"I": "beta/6"}))
     assert model.evaluate("beta") == pytest.approx(0.6) and ek.r0(model) == pytest.approx(3)

@@ -198,6 +198,7 @@ def test_the_case_study_holds_in_a_system_1_that_grows(monkeypatch):
     assert claims.case_study(0).verdict == "holds"
 
 
+@pytest.mark.slow
 def test_a_town_that_dies_out_does_not_prove_theorem_5(monkeypatch):
     monkeypatch.setitem(din.scenarios._models, "counterexample", din.scenarios["persistence"])
     assert claims.extinction_theorem(0).verdict == "open"

@@ -73,6 +73,7 @@ def test_without_noise_the_exact_averages_are_the_endemic_state():
     assert paper.exact_averages(paper.scenarios["heavy_jumps"]) == {"S": 5, "I": 0, "R": 0}
 
 
+@pytest.mark.slow
 def test_simulated_averages_are_the_exact_ones_and_not_the_printed_ones():
     model = MILD.with_params(sigma=0.25)
     run = ek.simulate(model, t_end=1000, dt=0.005, paths=50, seed=1, method="euler")
@@ -163,6 +164,7 @@ def test_an_example_outside_a_theorem_settles_nothing(check, scenario, changes, 
     assert getattr(claims, check)(0).verdict == "open"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "place", "printed"),
     [

@@ -80,6 +80,7 @@ def test_a_url_with_an_accent_or_a_space_is_quoted_once(server, page):
     assert ek.read_counts(f"{server}/{page}?r=Isère&x=1").tolist() == [3, 8]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-32"])
 def test_an_accent_is_read_however_late_it_comes(encoding):
     rows = "Basel,2020-03-01,1\n" * 60_000 + "Zürich,2020-03-01,7\n" + "Genève,2020-03-01,1\n" * 20

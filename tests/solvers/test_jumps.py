@@ -77,6 +77,7 @@ def test_the_bridge_gives_a_jump_the_brownian_motion_of_its_time():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:dt=.* is too coarse")
 def test_jumps_do_not_depend_on_the_step_the_method_or_the_other_paths():
     def jumps(**options):
@@ -88,6 +89,7 @@ def test_jumps_do_not_depend_on_the_step_the_method_or_the_other_paths():
     assert first.equals(jumps(method="positive", dt=0.5, paths=500))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("negative", ["keep", "clip"])
 def test_the_plain_solver_and_its_compiled_twin_agree_on_two_sources(negative):
     up = ek.noise.Jumps({"X": "mark*X"}, rate=20, marks=scipy.stats.bernoulli(0.1))

@@ -40,6 +40,7 @@ def test_a_stratonovich_model_obeys_the_ordinary_chain_rule(method):
     assert order == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sdeint.itoSRI2", "sdeint.stratSRS2"])
 def test_levy_areas_have_the_right_law(method):
     # dA = X dY - Y dX, whose two motions do not commute. What a step adds to A beyond Euler's
@@ -163,6 +164,7 @@ def test_the_ode_follows_deep_decay_and_short_pulses():
     assert ek.simulate(pulse, save_at=[100])["X"][0] == pytest.approx(0.1, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_dins_extinction_scenario():
     model = ek.papers.din2020.scenarios["extinction"]
     end = ek.simulate(model, method="ode", t_end=10).to_frame().iloc[-1]

@@ -51,6 +51,7 @@ def test_an_optional_section_ends_at_the_next_heading_of_its_level():
     assert lesson_rules.minutes(lesson(*cells), optional=True) == 5
 
 
+@pytest.mark.slow
 @pytest.mark.lessons
 def test_a_cell_that_changes_once_an_exercise_is_solved_is_found(tmp_path, monkeypatch):
     twin, solutions = tmp_path / "src" / "00_a.py", tmp_path / "src" / "solutions" / "00_a.py"
@@ -93,6 +94,7 @@ def test_lesson_12_fits_a_small_towns_own_file_and_assumes_no_population(
     assert names["my_fit"].params["beta"] == pytest.approx(0.4, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["day", "week", "weekday"])
 def test_lesson_12_puts_an_own_files_counts_at_their_times(lesson_12, unit, tmp_path):
     helper, _, ever = lesson_12

@@ -47,6 +47,7 @@ def build(root, text):
     return build_lessons.main(["01", "--dump", str(root / "review")], root=root)
 
 
+@pytest.mark.slow
 @pytest.mark.lessons
 def test_a_build_keeps_figures_drops_widgets_and_repeats_exactly(tmp_path):
     target = tmp_path / "01_toy.ipynb"
@@ -59,6 +60,7 @@ def test_a_build_keeps_figures_drops_widgets_and_repeats_exactly(tmp_path):
     assert target.read_bytes() == first
 
 
+@pytest.mark.slow
 @pytest.mark.lessons
 @pytest.mark.parametrize(
     ("text", "complaints"),

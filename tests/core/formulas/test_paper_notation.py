@@ -46,6 +46,7 @@ AS_PRINTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("exercise", "answer"), [(name, form) for name, forms in AS_PRINTED.items() for form in forms]
 )

@@ -76,6 +76,7 @@ def test_the_guides_file_beside_a_notebook(tmp_path, monkeypatch):
     assert "How long" in threshold.hint().message
 
 
+@pytest.mark.slow
 @pytest.mark.lessons
 def test_otter_marks_the_guides_sheet(tmp_path):
     def run(command):

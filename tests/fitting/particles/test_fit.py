@@ -42,6 +42,7 @@ def drops_at_the_ends(exact, estimate, intervals):
     return [*drops[:-1], max(adjusted) - adjusted[-1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_noisy_surface_gives_the_profiles_of_a_line_with_unknown_scatter(seed):
     rng, t = np.random.default_rng(seed), np.arange(20) / 10

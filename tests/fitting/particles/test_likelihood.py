@@ -68,6 +68,7 @@ def test_a_chain_with_uneven_dates_and_a_blank():
     agrees(found, exact_prevalence(GENERATOR, START, ILL, I))
 
 
+@pytest.mark.slow
 def test_two_errors_cover_the_exact_value_about_95_times_in_100():
     exact = exact_prevalence(GENERATOR, START, ILL, I)
     options = PREVALENCE | {"method": "gillespie", "particles": 300}
@@ -113,6 +114,7 @@ def test_new_cases_of_a_chain(kind, counts, spans):
     )
 
 
+@pytest.mark.slow
 def test_regimes_are_a_hidden_markov_chain():
     regimes = ek.noise.Switching({"level": [3, 12]}, rates=[[0, 0.3], [0.5, 0]])
     model = ek.Model(
@@ -154,6 +156,7 @@ def test_the_error_holds_in_a_series_so_long_that_one_family_would_take_over():
     assert np.sqrt(np.mean(scores**2)) == pytest.approx(1, abs=3 / np.sqrt(80))
 
 
+@pytest.mark.slow
 def test_the_boarding_school_has_pypomps_value():
     found = ek.likelihood(school(), BOYS_IN_BED, **PREVALENCE, particles=40_000, seed=1)
     agrees(found, -67.55)

@@ -29,11 +29,13 @@ def peak(r0):
     return 10_000 - 10_000 / r0 * (1 + np.log(r0 * 0.999))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3, 27))
 def test_a_random_outbreak_has_scipys_peak_and_final_size(seed):
     assert np.max(errors(seed)) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["ode", "euler", "milstein", "positive", "gillespie"])
 def test_rates_per_year_show_their_peak(method):
     paths = 30 if method == "gillespie" else 1
@@ -48,6 +50,7 @@ def test_a_first_wave_shows_in_a_run_of_fifty_years():
     assert run["I"].max() == pytest.approx(7528, rel=0.01)
 
 
+@pytest.mark.slow
 def test_saved_times_do_not_keep_time_with_a_season():
     flows = ["S -> I: 20*(1 + 0.8*cos(2*pi*t))*S*I/N", "I -> S: 10*I"]
     run = ek.simulate(ek.Model("m", flows=flows, initial={"S": 990, "I": 10}, period=1), t_end=1000)
@@ -121,6 +124,7 @@ def test_increments_with_no_step_keep_the_usual_grid():
     assert run.dt == 0.01 and "too coarse" in run.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [ek.simulate, ek.explore])
 def test_a_step_that_would_take_too_long_is_refused_with_advice_that_works(make):
     model = sir(365, 73, noise=[TRACE], t_end=1000)
@@ -131,6 +135,7 @@ def test_a_step_that_would_take_too_long_is_refused_with_advice_that_works(make)
     assert getattr(made, "_run", made)["I"].max() == pytest.approx(peak(5), rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [[], [TRACE]])
 def test_an_explorer_follows_rates_that_a_slider_has_made_fast(noise):
     sliders = {"beta": (0.5, 100), "gamma": (0.2, 20)}
@@ -149,6 +154,7 @@ def test_an_explorer_notes_when_its_given_step_becomes_too_coarse():
     assert "too coarse" in app._controls.notes.value
 
 
+@pytest.mark.slow
 def test_a_blow_up_prints_nothing():
     code = """import epikit as ek
 ek.simulate(ek.Model("m", flows=["-> X: X^2"], initial={"X": 1}), warn=False)"""
@@ -157,6 +163,7 @@ ek.simulate(ek.Model("m", flows=["-> X: X^2"], initial={"X": 1}), warn=False)"""
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", ["ode", "euler", "milstein", "positive", "gillespie", "sdeint.itoSRI2"]
 )
@@ -182,6 +189,7 @@ def test_a_start_that_is_whole_but_for_rounding_counts_as_whole():
     assert ek.simulate(model, method="gillespie", seed=1)["S"][0, 0] == 2660
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", ["paths", "log", "average", "histogram"])
 def test_a_counted_flow_can_be_drawn(view):
     run = ek.simulate(sir(0.5, 0.2, noise=[TRACE]), count=["S -> I"], paths=5, seed=1)

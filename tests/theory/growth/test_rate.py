@@ -104,6 +104,7 @@ def test_the_disease_free_process_is_not_frozen_at_its_mean():
     assert abs(growth.value - exact) < 4 * growth.stderr
 
 
+@pytest.mark.slow
 def test_a_rate_within_its_error_is_undecided():
     shift = two_boxes()[1]
     model = two_boxes(a=-0.2 - shift, b=-0.5 - shift)[0]

@@ -131,6 +131,7 @@ def seasonal(contact="beta*(1 + w*C)", damping="0", **options):
     return model(flows, {"S": 80, "I": 5, "C": 1, "D": 0}, drift=drift, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [ek.r0, ek.r0_formula, ek.disease_free, rest_state])
 @pytest.mark.parametrize("damping", ["0", "(C^2 - 1)/100", "(1 - C^2 - D^2)*(C^2 + D^2 - 0.25)*-1"])
 def test_a_season_that_goes_on_is_not_put_at_rest(function, damping):

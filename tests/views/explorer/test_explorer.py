@@ -39,6 +39,7 @@ def shown(monkeypatch):
     return outputs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS)
 def test_a_slider_changes_the_picture_while_noise_and_axes_hold_still(view):
     app = ek.explore(sis(), sliders={"sigma": (0, 0.01)}, view=view, seed=1)
@@ -76,6 +77,7 @@ def test_twenty_moves_leave_one_figure_and_compile_nothing(shown):
     assert "by simulation" in said(app)
 
 
+@pytest.mark.slow
 def test_the_buttons():
     app = ek.explore(sis(), sliders=["beta", "I"], seed=1)
     first, axes = bytes(app.image.value), limits(app)

@@ -114,6 +114,7 @@ def test_a_name_stays_text():
     ) & set("<>*$[")
 
 
+@pytest.mark.slow
 def test_twenty_compartments_fit_a_page_and_simulate():
     names = [f"X{k}" for k in range(20)]
     flows = [f"{a} -> {b}: k*{a}" for a, b in zip(names, names[1:], strict=False)]
@@ -129,6 +130,7 @@ def test_twenty_compartments_fit_a_page_and_simulate():
     assert run["X10"][:, -1].mean() == pytest.approx(0.12511, rel=0.02)  # Poisson(10) at 10
 
 
+@pytest.mark.slow
 def test_every_figure_shows_in_a_notebook_that_imports_only_the_kit():
     model = 'ek.Model("decay", flows=["I ->: I"], initial={"I": 1})'
     sources = [f"import epikit as ek\nrun = ek.simulate({model})", "run.plot();", "run.plot();"]
