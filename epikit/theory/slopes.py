@@ -46,6 +46,8 @@ def slope_at_zero(term: sp.Expr, state: sp.Symbol, infected: Sequence[sp.Symbol]
 
 def _derivative(term: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     # SymPy would go through every term and factor, though most do not have the symbol.
+    if term == symbol:
+        return sp.S.One
     if term.is_Add:
         return sp.Add(*(_derivative(part, symbol) for part in term.args if part.has(symbol)))
     if term.is_Mul and len(varying := [part for part in term.args if part.has(symbol)]) == 1:

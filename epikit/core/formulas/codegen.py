@@ -116,7 +116,7 @@ def _zero_if_empty(expression: sp.Expr, people: Sequence[sp.Symbol]) -> sp.Expr:
                     safe[power] = _OneIfZero(power.base) ** power.exp
         return product.xreplace(safe)
 
-    may_divide = people and expression.has(sp.Pow)
+    may_divide = people and expression.args and expression.has(sp.Pow)
     return expression.replace(lambda part: part.is_Mul, mended) if may_divide else expression
 
 

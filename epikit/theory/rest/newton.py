@@ -190,5 +190,9 @@ def _code(
 ) -> Callable[..., list[Any]]:
     """Return code for each state's drift followed by its slopes, and then for their sizes."""
     zero = equations.infected if nobody_infected else ()
-    entries = [e for term in drift for e in (term, *(slope_at_zero(term, x, zero) for x in states))]
+    entries = []
+    for term in drift:
+        used = term.free_symbols
+        slopes = (slope_at_zero(term, x, zero) if x in used else sp.S.Zero for x in states)
+        entries += [term, *slopes]
     return numeric(equations, (*entries, *map(_size, entries)))
