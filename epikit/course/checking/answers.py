@@ -16,6 +16,9 @@ import sympy
 from epikit.core.formulas.paper_notation import parts_of, read_formula
 from epikit.support import Refusal, StillBlank, shown_name
 
+# Text in quotes, a comment, and an index such as x[..., 0].
+_NO_BLANKS = re.compile(r"""\".*?"|'.*?'|#.*|(?<=[\w)\]])\[[^][]*\]""")
+
 
 class Stop(Exception):
     """Ends a check early, with a status and a message for the learner."""
@@ -37,10 +40,11 @@ def learners_code(subject: str) -> Iterator[None]:
 def _met_a_blank(error: Exception) -> bool:
     """Return whether a `...` stands in a line that failed, or in a variable within its reach."""
     for frame, number in traceback.walk_tb(error.__traceback__):
-        line = linecache.getline(frame.f_code.co_filename, number).partition("#")[0]
-        without_indices = re.sub(r"(?<=[\w)\]])\[[^][]*\]", "", line)  # x[..., 0] is no blank
+        line = linecache.getline(frame.f_code.co_filename, number)
         values = [*frame.f_locals.values(), *map(frame.f_globals.get, frame.f_code.co_names)]
-        if "..." in without_indices or any(map(is_blank, values)):
+        # Not within tuples: a library holds the index of x[..., 0] in one.
+        values += [item for value in values if isinstance(value, list) for item in value]
+        if "..." in _NO_BLANKS.sub("", line) or any(value is ... for value in values):
             return True
     return isinstance(error, StillBlank)
 

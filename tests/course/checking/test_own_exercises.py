@@ -10,8 +10,11 @@ import sys
 from pathlib import Path
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 
+import epikit as ek
 from epikit.exercise import Algebra, Choice, Custom, Function, Number
 
 GUIDE = (Path(__file__).parents[3] / "docs" / "teaching.md").read_text(encoding="utf-8")
@@ -104,3 +107,29 @@ def test_otter_marks_the_guides_sheet(tmp_path):
         results = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))
         scores[answer] = sum(test.get("score", 0) for test in results["tests"])
     assert list(scores.values()) == [2, 0, 0]
+
+
+def dots_in_text(x):
+    return x.missing("loading...")
+
+
+def dots_as_an_index(x):
+    return pd.DataFrame({"a": [x]})[..., 0]
+
+
+def a_dictionary_that_holds_itself(x):
+    loop = {}
+    loop["self"] = loop
+    return x.missing
+
+
+def a_blank_in_a_list(x):
+    rates = [..., 2]
+    return np.exp(rates)
+
+
+def test_only_a_real_blank_makes_a_failing_function_unanswered():
+    task = ek.exercise.Function(right=abs, inputs=[(1.0,)])
+    for function in (dots_in_text, dots_as_an_index, a_dictionary_that_holds_itself):
+        assert task.check(function).status == "wrong"
+    assert task.check(a_blank_in_a_list).status == "unanswered"
