@@ -163,10 +163,16 @@ class Plan:
             raise defaults.unaffordable(model, t_end, dt, work, f"{advice}.")
         return dt
 
-    def first_run(self) -> Run:
-        """Run the planned model without waiting for numba, if NumPy would be done sooner."""
+    @property
+    def starts_in_numpy(self) -> bool:
+        """Whether NumPy would finish the first run before numba had compiled it."""
         is_short = self.grid.steps <= 5000 and self.paths * self.grid.steps <= LARGE_JOB
-        if self.method.name != "euler" or self.model.equations.jumps or self.count or not is_short:
+        is_plain = not (self.model.equations.jumps or self.count)
+        return self.method is methods.METHODS["euler"] and is_plain and is_short
+
+    def first_run(self) -> Run:
+        """Run the planned model, without waiting for numba if that is quicker."""
+        if not self.starts_in_numpy:
             return self.run(self.model, quiet=True)
         plan, noise = copy(self), self.randomness
         plan.randomness = Randomness(noise.seed, noise.motions, given=noise.given)  # not kept

@@ -12,9 +12,11 @@ from typing import Any
 from IPython.display import display
 
 from epikit.core import Model, checked_model, numbers_of, with_numbers
+from epikit.solvers.compiled.compiler import stepping_kernel
 from epikit.solvers.plan import A_FRAME, Plan
 from epikit.solvers.randomness import checked_seed
 from epikit.solvers.run import Run
+from epikit.solvers.schemes import euler
 from epikit.solvers.simulate import simulate
 from epikit.support import explained, one_of
 from epikit.theory.growth.rate import Growth, precompile
@@ -99,8 +101,9 @@ class Explorer:
         act = weakref.WeakMethod(self._act)
         self._controls.connect(lambda action: method(action) if (method := act()) else None)
         # Not guarded: a mistake in the call itself should stop the cell.
+        began = time.process_time()
         self._baseline = self._run = self._plan.first_run()
-        self._slow = False
+        self._slow = time.process_time() - began > SLOW_FRAME
         self._rebuild()
         self._report()
         keep_with_cell(self)
@@ -272,9 +275,9 @@ class Explorer:
         keep_with_cell(self)
         self._controls.show()
         # The first picture is up. Now is the time to compile, so that no slider ever waits.
-        self._on_screen, began = True, time.process_time()
-        self._plan.run(self.model, quiet=True)
-        self._slow = time.process_time() - began > SLOW_FRAME
+        self._on_screen = True
+        if self._plan.starts_in_numpy:
+            stepping_kernel(self.model.equations, euler)
         if self._growth is None:
             self._simulate_growth(self.model)
         elif isinstance(self._growth, Growth):

@@ -297,3 +297,11 @@ def test_a_closed_or_discarded_explorer_leaves_no_widget_and_no_figure(closed):
     else:
         del app
     assert (widgets(), figure()) == (before, None)
+
+
+def test_a_learners_step_that_is_called_euler_draws_the_first_picture():
+    def euler(t, x, dt, dW):
+        return x
+
+    app = ek.explore(sis(), method=euler, paths=2, dt=0.1)
+    assert (app._run["I"] == 10).all()
